@@ -1,0 +1,1 @@
+"""Load and check a catalog: its families, its OEIS claims and its formulas."""

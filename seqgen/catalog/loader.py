@@ -1,0 +1,96 @@
+"""A catalog: the built-in files, joined by a user's."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seqgen.catalog import family
+from seqgen.catalog.entries import CatalogFile
+from seqgen.catalog.family import Family
+from seqgen.catalog.sources import builtin_files, user_files
+from seqgen.catalog.structure import check_family
+
+if TYPE_CHECKING:
+    from seqgen.catalog.claim import Claim
+    from seqgen.catalog.statement import Statement
+
+
+def _define(files: Iterable[CatalogFile], outer: Mapping[str, Family]) -> dict[str, Family]:
+    """The scope of `files`. Their names hide the outer ones, whose own calls are untouched."""
+    scope = dict(outer)
+    for file in files:
+        for name, entry in file.families(family.KEYS):
+            if name in scope and scope[name] is not outer.get(name):
+                raise entry.error(f"defined already, at {scope[name].place}")
+            scope[name] = Family(name, entry, scope)
+    return scope
+
+
+def _merged(files: Iterable[CatalogFile], key: str) -> dict[str, str]:
+    return {name: values for file in files for name, values in file.formulas(key).items()}
+
+
+class Catalog:
+    """The built-in catalog is read as far as it is used; a user's is checked whole at once."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path
+        self._builtin_files = list(map(CatalogFile, builtin_files("families")))
+        self._builtin = _define(self._builtin_files, {})
+        self._user_files = list(map(CatalogFile, user_files(path)))
+        public = {name: one for name, one in self._builtin.items() if not one.is_helper}
+        self.families = _define(self._user_files, public)
+        self.own_families = [
+            one for name, one in self.families.items() if one is not public.get(name)
+        ]
+        for one in self.own_families:
+            check_family(one)
+        if path is not None:
+            _ = self.claims, self.has_own_statements and self.statements
+
+    @property
+    def listed(self) -> list[Family]:
+        return [one for one in self.families.values() if not one.is_helper]
+
+    @cached_property
+    def grid(self) -> dict[str, str]:
+        return _merged(self._builtin_files + self._user_files, "grid")
+
+    @cached_property
+    def _claim_files(self) -> list[CatalogFile]:
+        return self._user_files or list(map(CatalogFile, builtin_files("claims")))
+
+    @cached_property
+    def claims(self) -> list["Claim"]:
+        from seqgen.catalog.claim import KEYS, read_claim
+
+        return [
+            read_claim(entry, self.families)
+            for file in self._claim_files
+            for entry in file.repeated("claim", "oeis", KEYS)
+        ]
+
+    @property
+    def paper(self) -> str:
+        """The citation of the paper that the claims are about, if the catalog gives one."""
+        return next((file.get("paper", str) for file in self._claim_files if "paper" in file), "")
+
+    @property
+    def has_own_statements(self) -> bool:
+        return any("formula" in file for file in self._user_files)
+
+    @cached_property
+    def statements(self) -> list["Statement"]:
+        from seqgen.catalog.statement import KEYS, read_statement
+
+        files, scope = self._user_files, self.families
+        if not self.has_own_statements:
+            files = list(map(CatalogFile, builtin_files("formulas")))
+            scope = _define(files, self._builtin)
+        grid = _merged(files, "audit_grid")
+        return [
+            read_statement(entry, scope, grid)
+            for file in files
+            for entry in file.repeated("formula", "label", KEYS)
+        ]

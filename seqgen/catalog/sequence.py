@@ -1,0 +1,119 @@
+"""A SEQUENCE as users write it: `strings m=0 lo=2`, or a formula in n."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from seqgen.catalog.family import Family, callee, calls_in
+from seqgen.errors import SeqgenError, excerpt, suggestion
+from seqgen.formula.compiler import evaluate
+from seqgen.formula.digits import brief
+from seqgen.formula.nodes import Apply, Call, Literal, Name, Node, free_names, map_children
+from seqgen.formula.parser import IDENTIFIER, parse
+from seqgen.formula.printer import unparse
+from seqgen.formula.resolver import resolve
+from seqgen.formula.values import Value
+
+_SETTING = re.compile(rf"(?:^|,?\s+)({IDENTIFIER})\s*=(?!=)")
+_FAMILY_FORM = re.compile(rf"({IDENTIFIER})(\s+{IDENTIFIER}\s*=(?!=).*)?", re.DOTALL)
+
+
+class Sequence(NamedTuple):
+    formula: Node
+    family: Family | None = None  # set if it was written as a family and its arguments
+
+    def __str__(self) -> str:
+        return unparse(self.formula)
+
+    def indices(self, asked: range | None, count: int = 21) -> range:
+        """The indices asked for, or the first few."""
+        first = self.family.offset if self.family else 0
+        if asked is None:
+            return range(first, first + count)
+        if self.family and asked.start < first:
+            raise SeqgenError(f"{self.family.name} starts at n = {first}, not {brief(asked.start)}")
+        return asked
+
+
+def find_family(name: str, families: Mapping[str, Family]) -> Family:
+    if name not in families:
+        hint = suggestion(name, families) or "; `seqgen list` shows the families"
+        raise SeqgenError(f"unknown family {excerpt(name)!r}{hint}")
+    return families[name]
+
+
+def parse_settings(text: str) -> dict[str, str]:
+    """The values of `m=0 lo=2`, as text."""
+    lead, *parts = _SETTING.split(text.strip())
+    if lead:
+        raise SeqgenError(f"expected name=value, as in m=2, but found {excerpt(lead)!r}")
+    settings: dict[str, str] = {}
+    for name, value in zip(parts[::2], parts[1::2], strict=True):
+        if name in settings:
+            raise SeqgenError(f"{name} is given twice")
+        settings[name] = value
+    return settings
+
+
+def parse_sequence(text: str, families: Mapping[str, Family], by: str | None = None) -> Sequence:
+    """`by` names a second variable besides n: the column of a table."""
+    if by is not None and (by == "n" or not re.fullmatch(IDENTIFIER, by)):
+        raise SeqgenError(f"--by needs the name of an argument other than n, not {excerpt(by)!r}")
+    variables = ["n", by] if by else ["n"]
+    form = _FAMILY_FORM.fullmatch(text.strip())
+    if form is None or form[1] in variables:
+        formula = read_formula(parse(text), variables, families)
+        if by and by not in free_names(formula):
+            raise SeqgenError(f"the formula does not use {by}")
+        return Sequence(formula)
+    family = find_family(form[1], families)
+    given = {}
+    for name, value in parse_settings(form[2] or "").items():
+        if name in (family.args[0], by):
+            option = "--by" if name == by else "-n"
+            raise SeqgenError(f"{name} takes its values from {option}; leave out {name}=")
+        try:
+            given[name] = parse(value)
+        except SeqgenError as error:
+            raise SeqgenError(f"{name}: {error}") from None
+    if by:
+        given[by] = Name(by)
+    call = Call(family.name, (Name("n"), *given.values()), tuple(given))
+    return Sequence(read_formula(call, variables, families), family)
+
+
+def read_formula(tree: Node, variables: Collection[str], families: Mapping[str, Family]) -> Node:
+    return settled(resolve(tree, variables, families))
+
+
+def settled(node: Node) -> Node:
+    """`node` with the constant arguments of families worked out and checked."""
+    node = map_children(node, settled)
+    if not isinstance(node, Apply):
+        return node
+    family = callee(node)
+    args = [
+        arg if free_names(arg) or calls_in(arg) else Literal(evaluate(arg)) for arg in node.args
+    ]
+    constants: dict[str, Value] = {
+        name: arg.value
+        for name, arg in zip(family.args[1:], args[1:], strict=True)
+        if isinstance(arg, Literal)
+    }
+    check_settings(family, constants)
+    return Apply(family, tuple(args))
+
+
+def check_settings(family: Family, settings: Mapping[str, Value]) -> None:
+    """A negative setting would give all zeros, which is never what was meant."""
+    for name, value in settings.items():
+        if value < 0 and name not in family.rational:
+            raise SeqgenError(
+                f"{family.name}: {name}={brief(value)} is outside the domain, {name} >= 0"
+            )
+    family.check(settings)
+
+
+def at_settings(family: Family, settings: Mapping[str, Value]) -> Apply:
+    """The family as a sequence in n."""
+    return Apply(family, (Name("n"), *(Literal(settings[name]) for name in family.args[1:])))

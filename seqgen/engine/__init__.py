@@ -1,0 +1,1 @@
+"""From a definition to its terms: a general path, and fast paths for linear recurrences."""

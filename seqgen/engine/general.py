@@ -1,0 +1,164 @@
+"""The general path: any well-founded recurrence, evaluated top-down with a memo.
+
+Python's stack holds a bounded stretch of the calls. A call that would go deeper unwinds the
+stack and is computed first, so a recurrence may be as deep as memory allows.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from seqgen.catalog.family import Family
+from seqgen.catalog.structure import window
+from seqgen.errors import SeqgenError
+from seqgen.formula import nodes
+from seqgen.formula.arithmetic import BITS_PER_STEP, finite
+from seqgen.formula.compiler import Code, Compiler, Variables
+from seqgen.formula.nodes import Node
+from seqgen.formula.values import Infinity, Number, Value, size_in_bits
+from seqgen.limits import Budget
+
+Args = tuple[Any, ...]
+Cell = tuple[Family, Args]
+
+_STACK_LEVELS = 200
+_BYTES_PER_CELL = 220
+_STEPS_PER_CELL = 20
+_SPARE_DEPTH = 100_000
+_SPARE_ARGUMENT_BITS = 2048
+
+
+class _Definition(NamedTuple):
+    body: Code
+    initial: list[Code]
+    steps: int
+    levels: int
+
+
+class _TooDeep(Exception):
+    """Carries the cell to compute before the calls above it are tried again."""
+
+
+class General:
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._compiler = Compiler(budget, self._call)
+        self._definitions: dict[Family, _Definition] = {}
+        self._codes: dict[int, tuple[Node, Code]] = {}
+        self._memo: dict[Cell, Number] = {}
+        self._in_progress: set[Cell] = set()
+        self._held_bytes = 0
+        self._levels = 0
+
+    def forget(self) -> None:
+        self._memo.clear()
+        self._codes.clear()
+        self._held_bytes = 0
+
+    def compile(self, node: Node) -> Code:
+        """Code for `run`."""
+        return self._compiler.compile(node)
+
+    def evaluate(self, node: Node, variables: Variables) -> Value:
+        """For a node that is evaluated again and again, and so is worth keeping compiled."""
+        if id(node) not in self._codes:
+            self._codes[id(node)] = node, self.compile(node)
+        return self.run(self._codes[id(node)][1], variables)
+
+    def value(self, family: Family, args: Args) -> Number:
+        return finite(self.run(lambda _: self._call(family, args), {}), "a term")
+
+    def terms(self, family: Family, settings: Args, indices: range) -> Iterator[Number]:
+        """A recurrence that looks back a fixed distance runs upwards and keeps only that much."""
+        reach = window(family)
+        if reach is None:
+            yield from (self.value(family, (n, *settings)) for n in indices)
+            return
+        yield from (0 for _ in range(indices.start, min(indices.stop, family.offset)))
+        skipped = max(0, indices.start - family.offset)
+        self.budget.spend(skipped * _STEPS_PER_CELL)
+        kept: deque[Cell] = deque()
+        for n in range(family.offset, indices.stop):
+            kept.append((family, (n, *settings)))
+            term = self.value(*kept[-1])
+            if n >= indices.start:
+                yield term
+            if len(kept) > reach and (old := self._memo.pop(kept.popleft(), None)) is not None:
+                self._held_bytes -= _BYTES_PER_CELL + size_in_bits(old) // 7
+
+    def run(self, code: Code, variables: Variables) -> Value:
+        while True:
+            try:
+                value: Value = code(variables)
+                return value
+            except _TooDeep as deep:
+                self._descend(deep.args[0])
+
+    def _descend(self, start: Cell) -> None:
+        size = sum(int(abs(arg)) for arg in start[1] if not isinstance(arg, Infinity))
+        # Each entry of `pending` stands for a stretch of calls.
+        most_pending = (_SPARE_DEPTH + 4 * size) / 20
+        most_bits = _SPARE_ARGUMENT_BITS + 2 * size.bit_length()
+        pending = {start: None}
+        while pending:
+            cell = next(reversed(pending))
+            try:
+                self._call(*cell)
+                pending.popitem()
+            except _TooDeep as deep:
+                family, args = needed = deep.args[0]
+                if needed in pending:
+                    raise _endless(family, f"{family.label(args)} needs its own value") from None
+                bits = max(size_in_bits(arg) for arg in args if not isinstance(arg, Infinity))
+                if len(pending) > most_pending or bits > most_bits:
+                    path = f"{start[0].label(start[1])} leads to {family.label(args)} and on"
+                    raise _endless(family, path) from None
+                pending[needed] = None
+
+    def _call(self, family: Family, args: Args) -> Number:
+        cell = (family, args)
+        value = self._memo.get(cell)
+        if value is not None:
+            return value
+        if family.is_zero_at(args):
+            return 0
+        definition = self._definitions.get(family) or self._define(family)
+        if cell in self._in_progress:
+            raise _endless(family, f"{family.label(args)} needs its own value")
+        if self._levels > _STACK_LEVELS:
+            raise _TooDeep(cell)
+        variables = dict(zip(family.args, args, strict=True))
+        family.check(variables)
+        self.budget.spend(definition.steps)
+        position = args[0] - family.offset
+        is_initial = position < len(definition.initial)
+        code = definition.initial[position] if is_initial else definition.body
+        self._in_progress.add(cell)
+        self._levels += definition.levels
+        try:
+            value = finite(code(variables), "a term")
+        except SeqgenError as error:
+            raise family.place.blame(error, f"{family.label(args)}: ") from None
+        finally:
+            self._levels -= definition.levels
+            self._in_progress.remove(cell)
+        bits = size_in_bits(value)
+        self._held_bytes += _BYTES_PER_CELL + bits // 7
+        self.budget.check_memory(self._held_bytes)
+        self.budget.spend(bits / BITS_PER_STEP)
+        self._memo[cell] = value
+        return value
+
+    def _define(self, family: Family) -> _Definition:
+        trees = (family.body, *family.initial)
+        definition = self._definitions[family] = _Definition(
+            self.compile(family.body),
+            [self.compile(tree) for tree in family.initial],
+            _STEPS_PER_CELL + sum(1 for _ in nodes.walk(family.body)),
+            1 + max(map(nodes.depth, trees)),
+        )
+        return definition
+
+
+def _endless(family: Family, cause: str) -> SeqgenError:
+    return family.entry.error(f"the recurrence never bottoms out: {cause}")

@@ -1,0 +1,199 @@
+"""Triangles: a formula in n and one more variable, a row at a time."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, repeat
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from seqgen.catalog.family import Family, callee
+from seqgen.catalog.grid import value_set
+from seqgen.catalog.structure import uses_as_axis
+from seqgen.engine.core import Engine
+from seqgen.engine.general import Args
+from seqgen.errors import SeqgenError
+from seqgen.formula.arithmetic import finite
+from seqgen.formula.digits import Rounding, display
+from seqgen.formula.nodes import Apply, Literal, Name, Node, affine, substitute
+from seqgen.formula.values import Number, length, size_in_bits
+
+if TYPE_CHECKING:
+    from seqgen.engine.linear import Batch
+
+Columns = Callable[[int], range]
+_Cell = TypeVar("_Cell")
+_STEPS_PER_CELL = 200
+
+
+class Table:
+    """Row n has the given `columns`, or else ends at its last nonzero cell."""
+
+    def __init__(self, engine: Engine, formula: Node, by: str, columns: Columns | None = None):
+        self.engine, self.formula, self.by = engine, formula, by
+        self.direct = _direct(formula, by)
+        self.is_trimmed = columns is None
+        self.columns = columns or self._declared_columns()
+
+    def _declared_columns(self) -> Columns | None:
+        if self.direct is None:
+            return None
+        family, settings, shift = self.direct
+        text = family.rows.get(family.args[1 + settings.index(None)])
+        if text is None:
+            return None
+        variables = dict(zip(family.args[1:], settings, strict=True))
+        return lambda n: value_set(text).span({**variables, family.args[0]: n + shift})
+
+    def first_column(self, n: int) -> int:
+        return self.columns(n).start if self.columns else 0
+
+    def values(self, indices: range) -> Iterator[list[Number]]:
+        self.engine.begin(length(indices))
+        batches = self._batches(indices, as_text=False)
+        rows = (
+            self._cut(indices, (b.values() for b in batches), 0) if batches else self._rows(indices)
+        )
+        return self._trimmed(rows, 0)
+
+    def texts(self, indices: range, rounding: Rounding | None = None) -> Iterator[list[str]]:
+        self.engine.begin(length(indices))
+        if batches := self._batches(indices, as_text=True):
+            # Trimming goes by the exact cells: a small one may be rounded to zeros, never to "0".
+            rows = self._cut(indices, (list(batch.texts(rounding)) for batch in batches), "0")
+        else:
+            rows = ([display(cell, rounding) for cell in row] for row in self._rows(indices))
+        return self._trimmed(rows, "0")
+
+    def _trimmed(self, rows: Iterable[list[_Cell]], zero: _Cell) -> Iterator[list[_Cell]]:
+        for row in rows:
+            while self.is_trimmed and len(row) > 1 and row[-1] == zero:
+                row.pop()
+            yield row
+
+    def _cut(self, indices: range, rows: Iterable[list[Any]], zero: Any) -> Iterator[list[Any]]:
+        """Rows that start at column 0, fitted to their columns."""
+        assert self.direct is not None
+        family, _, shift = self.direct
+        early = min(len(indices), max(0, family.offset - shift - indices.start))
+        for n, row in zip(indices, chain(repeat([], early), rows), strict=False):
+            span = self.columns(n) if self.columns else range(max(1, len(row)))
+            inside = row[max(0, span.start) : max(0, span.stop)]
+            before = [zero] * min(len(span), max(0, -span.start))
+            yield before + inside + [zero] * (len(span) - len(before) - len(inside))
+
+    def _spans(self, indices: range) -> list[range]:
+        assert self.columns is not None
+        budget = self.engine.budget
+        budget.check_terms(len(indices) * length(self.columns(indices[len(indices) // 2])))
+        spans = [self.columns(n) for n in indices]
+        budget.check_terms(sum(map(length, spans)))
+        return spans
+
+    def _batches(self, indices: range, as_text: bool) -> "Iterator[Batch] | None":
+        if self.direct is None or not uses_as_axis(self.formula, self.by):
+            return None
+        family, settings, shift = self.direct
+        called = range(max(family.offset, indices.start + shift), indices.stop + shift)
+        if not called or family.is_zero_at((called.start, *settings)):
+            return None
+        last = max(span.stop - 1 for span in self._spans(indices)) if self.columns else math.inf
+        corner = tuple(min(last, called[-1]) if value is None else value for value in settings)
+        if self.engine.is_quick(family, (called[-1], *corner)):
+            return None
+        if self.engine.closed_forms.find(family, settings, called):
+            return None
+        return self.engine.linear.table(family, settings, called, max(0, last), as_text)
+
+    def _rows(self, indices: range) -> Iterator[list[Number]]:
+        if self.columns and not uses_as_axis(self.formula, self.by):
+            rows = self._by_columns(indices)
+        else:
+            rows = self._by_cells(indices)
+        written, budget = 0, self.engine.budget
+        for row in rows:
+            bits = sum(map(size_in_bits, row))
+            written += bits
+            budget.check_output(written)
+            budget.earn(_STEPS_PER_CELL * len(row) + bits / 16)
+            yield row
+
+    def _column(self, k: int, indices: range) -> Iterator[Number]:
+        return self.engine.stream(substitute(self.formula, {self.by: Literal(k)}), indices)
+
+    def _by_columns(self, indices: range) -> Iterator[list[Number]]:
+        """When the column is a parameter, each column is a sequence of its own."""
+        spans = self._spans(indices)
+        budget = self.engine.budget
+        if len(indices) == 1:
+            yield list(self._lone_row(indices, spans[0]))
+            return
+        streams: dict[int, Iterator[Number]] = {}
+        for n, span in zip(indices, spans, strict=True):
+            streams = {k: streams.get(k) or self._column(k, range(n, indices.stop)) for k in span}
+            row = [next(stream) for stream in streams.values()]
+            # Each column holds a window of terms about as long as its parameter.
+            budget.check_memory(len(row) * sum(size_in_bits(cell) + 500 for cell in row) / 16)
+            yield row
+
+    def _lone_row(self, indices: range, span: range) -> Iterator[Number]:
+        budget, held = self.engine.budget, 0
+        for done, k in enumerate(span, 1):
+            before = budget.additions_left
+            cell = next(self._column(k, indices))
+            held += size_in_bits(cell)
+            budget.check_memory(held / 7)
+            if done == 1 and before < math.inf:
+                # Refuse a hopeless row now, not minutes later.
+                budget.check_additions((before - budget.additions_left) * (len(span) - 1) / 8)
+            budget.earn(_STEPS_PER_CELL * 10)
+            yield cell
+
+    def _by_cells(self, indices: range) -> Iterator[list[Number]]:
+        general = self.engine.general
+        code = general.compile(self._closed_formula(indices) or self.formula)
+
+        def cell(n: int, k: int) -> Number:
+            self.engine.budget.spend(10)
+            return finite(general.run(code, {"n": n, self.by: k}), "a term")
+
+        if self.columns:
+            for n, span in zip(indices, self._spans(indices), strict=True):
+                yield [cell(n, k) for k in span]
+        else:
+            self.engine.budget.check_terms(len(indices) * abs(indices[-1]) // 2)
+            yield from (self._probe(n, cell) for n in indices)
+
+    def _closed_formula(self, indices: range) -> Node | None:
+        if self.direct is None or not isinstance(self.formula, Apply):
+            return None
+        family, settings, shift = self.direct
+        called = range(indices.start + shift, indices.stop + shift)
+        if family.is_zero_at((called.start, *settings)) or min(map(self.first_column, indices)) < 0:
+            return None
+        form = self.engine.closed_forms.find(family, settings, called)
+        return form and family.inlined(form.formula, self.formula.args)
+
+    def _probe(self, n: int, cell: Callable[[int, int], Number]) -> list[Number]:
+        """With no shape to go by, a row ends after column n, at a long stretch of zeros."""
+        row: list[Number] = []
+        patience, zeros = 8 + abs(n) // 4, 0
+        while len(row) <= n or zeros < patience:
+            if len(row) > 100 + n * n:
+                raise SeqgenError(
+                    f"row {n} does not end by {self.by} = {len(row)}; "
+                    "say where it does with --columns, as in --columns 0..n"
+                )
+            row.append(cell(n, len(row)))
+            zeros = 0 if row[-1] else zeros + 1
+        return row
+
+
+def _direct(formula: Node, by: str) -> tuple[Family, Args, int] | None:
+    """The family, its settings with None for the column, and c, for f(n + c, by, constants)."""
+    if not isinstance(formula, Apply) or formula.args[1:].count(Name(by)) != 1:
+        return None
+    line = affine(formula.args[0], "n")
+    others = [arg for arg in formula.args[1:] if arg != Name(by)]
+    if not line or line[0] != 1 or not all(isinstance(arg, Literal) for arg in others):
+        return None
+    settings = tuple(arg.value if isinstance(arg, Literal) else None for arg in formula.args[1:])
+    return callee(formula), settings, line[1]

@@ -1,0 +1,34 @@
+"""The errors that seqgen raises on purpose. Each message names the cause."""
+
+from collections.abc import Iterable
+
+
+class SeqgenError(ValueError):
+    """Bad input, or a request that cannot be carried out."""
+
+
+class LimitError(SeqgenError):
+    """A request past one of the limits on size and work."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}; --no-limits lifts this limit"
+
+
+class UnavailableError(SeqgenError):
+    """Evidence that was asked for could not be had."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The tail of a message about an unknown name: the nearest known one, if any is near."""
+    import difflib
+
+    nearest = difflib.get_close_matches(name, list(known), n=1)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def excerpt(text: str, width: int = 60) -> str:
+    """`text`, with its middle left out if it would swamp a message."""
+    if len(text) <= width:
+        return text
+    half = (width - 3) // 2
+    return f"{text[:half]}...{text[-half:]}"

@@ -1,0 +1,1 @@
+"""The catalog's language: parse, print and evaluate formulas."""

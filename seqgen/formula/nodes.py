@@ -1,0 +1,226 @@
+"""The tree of a formula, and ways to walk it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple, Protocol, TypeAlias
+
+from seqgen.formula.values import Value
+
+SUMS = frozenset({"+", "-"})
+PRODUCTS = frozenset({"*", "/", "//", "%"})
+COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
+
+
+class Target(Protocol):
+    """What a formula knows of a family."""
+
+    name: str
+    args: tuple[str, ...]
+
+    @property
+    def defaults(self) -> dict[str, Value]: ...
+
+
+class Literal(NamedTuple):
+    value: Value
+
+
+class Name(NamedTuple):
+    name: str
+
+
+class Unary(NamedTuple):
+    """`-a`, `not a`, or the Iverson bracket `[a]`, whose operator is `[]`."""
+
+    operator: str
+    operand: Node
+
+
+class Chain(NamedTuple):
+    """Operands joined by operators of one precedence. Flat, so a long sum is not deep."""
+
+    operators: tuple[str, ...]
+    operands: tuple[Node, ...]
+
+
+class Call(NamedTuple):
+    """A call as written. Once names are resolved, only built-in functions remain as calls."""
+
+    name: str
+    args: tuple[Node, ...]
+    keywords: tuple[str, ...] = ()  # the names of the last arguments
+
+
+class Apply(NamedTuple):
+    """A family with every argument, in order."""
+
+    family: Target
+    args: tuple[Node, ...]
+
+
+class Loop(NamedTuple):
+    """`sum(i=low, high, body)` or `prod(...)`."""
+
+    kind: str
+    variable: str
+    low: Node
+    high: Node
+    body: Node
+
+
+class Coefficient(NamedTuple):
+    """`coeff(series, x=n, y=m)`: a coefficient of a rational generating function."""
+
+    series: Node
+    variables: tuple[str, ...]
+    exponents: tuple[Node, ...]
+
+
+Node: TypeAlias = Literal | Name | Unary | Chain | Call | Apply | Loop | Coefficient
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Unary():
+            return (node.operand,)
+        case Chain():
+            return node.operands
+        case Call() | Apply():
+            return node.args
+        case Loop():
+            return (node.low, node.high, node.body)
+        case Coefficient():
+            return (node.series, *node.exponents)
+    return ()
+
+
+def map_children(node: Node, change: Callable[[Node], Node]) -> Node:
+    new = tuple(map(change, children(node)))
+    match node:
+        case Unary():
+            return node._replace(operand=new[0])
+        case Chain():
+            return node._replace(operands=new)
+        case Call() | Apply():
+            return node._replace(args=new)
+        case Loop():
+            return Loop(node.kind, node.variable, *new)
+        case Coefficient():
+            return Coefficient(new[0], node.variables, new[1:])
+    return node
+
+
+def walk(node: Node) -> Iterator[Node]:
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(children(node)))
+
+
+def depth(node: Node) -> int:
+    levels, level = 0, [node]
+    while level:
+        levels, level = levels + 1, [child for parent in level for child in children(parent)]
+    return levels
+
+
+def free_names(node: Node) -> frozenset[str]:
+    match node:
+        case Name():
+            return frozenset({node.name})
+        case Loop():
+            inner = free_names(node.body) - {node.variable}
+            return inner | free_names(node.low) | free_names(node.high)
+        case Coefficient():
+            inner = free_names(node.series) - set(node.variables)
+            return inner.union(*map(free_names, node.exponents))
+    return frozenset[str]().union(*map(free_names, children(node)))
+
+
+def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
+    """Replace free names. Resolving forbids shadowing, so no bound name can be hit."""
+    if isinstance(node, Name):
+        return replacements.get(node.name, node)
+    return map_children(node, lambda child: substitute(child, replacements))
+
+
+def with_private_variables(node: Node) -> Node:
+    """`node` with its bound variables renamed, so that none can capture a name put into it."""
+    node = map_children(node, with_private_variables)
+    if isinstance(node, Loop):
+        private = f"_{node.variable}"
+        return node._replace(
+            variable=private, body=substitute(node.body, {node.variable: Name(private)})
+        )
+    if isinstance(node, Coefficient):
+        renamed = {name: Name(f"_{name}") for name in node.variables}
+        variables = tuple(name.name for name in renamed.values())
+        return Coefficient(substitute(node.series, renamed), variables, node.exponents)
+    return node
+
+
+def is_bracket(node: Node) -> bool:
+    return isinstance(node, Unary) and node.operator == "[]"
+
+
+def is_guarded(node: Node) -> bool:
+    """Whether evaluating `node` may skip some of its children."""
+    match node:
+        case Chain(operators=operators):
+            return operators[0] in ("and", "or") or (
+                operators[0] in PRODUCTS and any(map(is_bracket, node.operands))
+            )
+        case Call(name="if") | Loop() | Coefficient():
+            return True
+    return False
+
+
+def unguarded(node: Node) -> Iterator[Node]:
+    """The nodes that are evaluated whenever `node` is."""
+    yield node
+    if not is_guarded(node):
+        for child in children(node):
+            yield from unguarded(child)
+
+
+def affine(node: Node, variable: str) -> tuple[int, int] | None:
+    """(a, b) if `node` is plainly a*variable + b with integers a and b."""
+    match node:
+        case Literal(value=int(value)):
+            return 0, value
+        case Name(name=name) if name == variable:
+            return 1, 0
+        case Unary(operator="-") if inner := affine(node.operand, variable):
+            return -inner[0], -inner[1]
+        case Chain() if line := affine(node.operands[0], variable):
+            for operator, operand in zip(node.operators, node.operands[1:], strict=True):
+                other = affine(operand, variable)
+                if other and operator in SUMS:
+                    sign = 1 if operator == "+" else -1
+                    line = line[0] + sign * other[0], line[1] + sign * other[1]
+                elif other and operator == "*" and 0 in (line[0], other[0]):
+                    line = line[0] * other[1] + line[1] * other[0], line[1] * other[1]
+                else:
+                    return None
+            return line
+    return None
+
+
+def from_affine(slope: int, intercept: int, variable: str) -> Node:
+    if slope == 0:
+        return Literal(intercept)
+    scaled: Node = Name(variable)
+    if slope != 1:
+        scaled = Chain(("*",), (Literal(slope), scaled))
+    if intercept == 0:
+        return scaled
+    return Chain(("+" if intercept > 0 else "-",), (scaled, Literal(abs(intercept))))
+
+
+def shifted(node: Node, variable: str, amount: int) -> Node:
+    """`node` with variable + amount in place of the variable, tidied."""
+    if (line := affine(node, variable)) and line[0]:
+        return from_affine(line[0], line[1] + line[0] * amount, variable)
+    return map_children(node, lambda child: shifted(child, variable, amount))
