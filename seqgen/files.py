@@ -3,6 +3,7 @@
 import codecs
 import os
 import stat
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,7 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
 def encoding_of(start: bytes) -> str:
@@ -104,8 +104,10 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
     try:
         _remove_abandoned(target)
-        scratch.touch(exist_ok=False)
-        yield scratch
+        with scratch.open("xb") as claim:
+            _lock(claim)
+            yield scratch
+            os.fsync(claim.fileno())
         if target.exists():
             scratch.chmod(stat.S_IMODE(target.stat().st_mode))
         scratch.replace(target)
@@ -133,11 +135,27 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             yield stream
 
 
+def _lock(stream: BinaryIO) -> bool:
+    """Mark a scratch file as in use, until it is closed or its process dies."""
+    if sys.platform == "win32":
+        return True  # there an open file cannot be removed anyway
+    import fcntl
+
+    try:
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
 def _remove_abandoned(target: Path) -> None:
-    """Clear away the scratch files of killed runs, once no live run can own them."""
-    prefix = f".{target.name[:100]}."
-    with suppress(OSError):
-        for sibling in target.parent.glob(".*.????????.part"):
-            is_old = time.time() - sibling.stat().st_mtime > _ABANDONED_AFTER_SECONDS
-            if is_old and sibling.name.startswith(prefix):
-                sibling.unlink()
+    """Clear away the scratch files of killed runs."""
+    for sibling in target.parent.glob(".*.????????.part"):
+        if sibling.name.startswith(f".{target.name[:100]}."):
+            with suppress(OSError):
+                # An empty new one may be a live run's, about to be locked.
+                status = sibling.stat()
+                with sibling.open("rb") as stream:
+                    is_free = (status.st_size or time.time() - status.st_mtime > 60) and _lock(stream)
+                if is_free:
+                    sibling.unlink()

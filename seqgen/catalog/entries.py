@@ -14,7 +14,7 @@ from seqgen.formula.digits import to_text
 from seqgen.limits import DEFAULT_LIMITS
 
 FORMAT = 1
-_TOP_KEYS = ("format", "family", "claim", "formula", "grid", "audit_grid", "paper")
+_TOP_KEYS = ("format", "family", "claim", "formula", "grid", "search_grid", "audit_grid", "paper")
 _KINDS = {str: "text in quotes", int: "an integer", bool: "true or false", list: "a list"}
 _T = TypeVar("_T")
 

@@ -72,6 +72,11 @@ class Family:
         if unknown := (mentioned | set(self.grid)) - {"", *self.args[1:]}:
             raise self.entry.error(f"{min(unknown)!r} is not one of the args after the first")
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Compiled code cannot be sent to a worker, which derives it again."""
+        derived = {name for name, member in vars(Family).items() if isinstance(member, cached_property)}
+        return {name: value for name, value in vars(self).items() if name not in derived}
+
     def __repr__(self) -> str:
         return self.name
 

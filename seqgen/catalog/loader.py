@@ -58,6 +58,11 @@ class Catalog:
         return _merged(self._builtin_files + self._user_files, "grid")
 
     @cached_property
+    def search_grid(self) -> dict[str, str]:
+        user = _merged(self._user_files, "grid") | _merged(self._user_files, "search_grid")
+        return self.grid | _merged(self._builtin_files, "search_grid") | user
+
+    @cached_property
     def _claim_files(self) -> list[CatalogFile]:
         return self._user_files or list(map(CatalogFile, builtin_files("claims")))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from seqgen.catalog.entries import Entry, Place
 from seqgen.catalog.family import Family
-from seqgen.formula.nodes import Node
+from seqgen.formula.nodes import Node, free_names
 from seqgen.formula.parser import parse
 from seqgen.formula.resolver import resolve
 
@@ -51,7 +51,8 @@ def read_statement(
 
     def read(source: Entry, key: str, text: str) -> Node:
         with source.place.blamed(key):
-            return resolve(parse(text), grid, families)
+            tree = parse(text)
+            return resolve(tree, free_names(tree).intersection(grid), families)
 
     text = " ".join(entry.get("statement", str).split())
     erratum = None

@@ -5,7 +5,7 @@ This shares nothing with the engine's fast paths, so that each can be checked ag
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -125,6 +125,14 @@ class _Expansion:
 
     def __init__(self, ratio: Ratio, budget: Budget) -> None:
         top, bottom = ({tuple(map(int, e)): c for e, c in part.terms()} for part in ratio)
+        # As a series in its first variable, 1/(1 - x/y) is fine. Reading x as x*y clears that.
+        lowest = min(bottom)
+        later = [exponents for exponents in bottom if exponents[0] > lowest[0]]
+        self.shear = [
+            max([0, *(-((e[axis] - lowest[axis]) // (e[0] - lowest[0])) for e in later)])
+            for axis in range(len(lowest))
+        ]
+        top, bottom = ({self.sheared(e): c for e, c in part.items()} for part in (top, bottom))
         self.pole = tuple(map(min, zip(*bottom, strict=True)))
         if self.pole not in bottom:
             raise SeqgenError("the function has no power series at 0")
@@ -139,8 +147,11 @@ class _Expansion:
         self.budget = budget
         self.held_bytes = 0
 
+    def sheared(self, exponents: Sequence[int]) -> tuple[int, ...]:
+        return tuple([e + by * exponents[0] for e, by in zip(exponents, self.shear, strict=True)])
+
     def at(self, exponents: list[int]) -> Number:
-        place = tuple(map(int.__add__, exponents, self.pole))
+        place = tuple(map(int.__add__, self.sheared(exponents), self.pole))
         if min(place) < 0:
             return 0
         if place not in self.known:

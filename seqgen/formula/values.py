@@ -23,6 +23,10 @@ class Infinity:
     def __repr__(self) -> str:
         return "inf" if self.sign > 0 else "-inf"
 
+    def __reduce__(self) -> str:
+        """There are only two, compared by identity, in a worker process too."""
+        return "INF" if self.sign > 0 else "MINUS_INF"
+
     def __neg__(self) -> Infinity:
         return MINUS_INF if self is INF else INF
 

@@ -1,0 +1,1 @@
+"""Compare definitions with what is published: claims, formulas, b-files and citations."""

@@ -1,0 +1,137 @@
+"""Generate the tables that the store lacks, on one core or several, with a single writer."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from seqgen.catalog.loader import Catalog
+from seqgen.catalog.sequence import find_family
+from seqgen.catalog.sweep import sweep
+from seqgen.checks.tabulation import Tabulation, claimed
+from seqgen.engine.core import Engine
+from seqgen.errors import SeqgenError, suggestion
+from seqgen.limits import Budget, Limits
+from seqgen.oeis.evidence import Evidence
+from seqgen.oeis.pins import load_pins
+from seqgen.oeis.sources import Sources, gather
+from seqgen.formula.values import length
+from seqgen.progress import Progress
+from seqgen.store.database import Store
+
+_GRID_TERMS = 101
+
+
+class Selection(NamedTuple):
+    """What to build. Naming families leaves out the cited sequences."""
+
+    families: Sequence[str] = ()
+    grid: Mapping[str, str] = {}
+    indices: range | None = None
+    cited: bool = True
+    grids: bool = True
+
+
+class Built(NamedTuple):
+    sequences: int
+    terms: int
+    up_to_date: int
+
+
+def planned(catalog: Catalog, selection: Selection, limits: Limits) -> list[Tabulation]:
+    tables = []
+    if selection.cited and not selection.families:
+        tables += _cited(catalog, limits)
+    if selection.grids:
+        tables += _grids(catalog, selection, limits)
+    if not tables:
+        raise SeqgenError("nothing to build: no point of the grid lies in a family's domain")
+    return tables
+
+
+def _cited(catalog: Catalog, limits: Limits) -> Iterator[Tabulation]:
+    anumbers = list(dict.fromkeys(claim.oeis for claim in catalog.claims))
+    found = gather(anumbers, Sources(), load_pins(catalog.path), limits, Progress())
+    for claim in catalog.claims:
+        evidence = found[claim.oeis]
+        for assertion in filter(None, (claim.printed, claim.correction)):
+            for formula in assertion.instances():
+                if isinstance(evidence, Evidence):
+                    yield claimed(assertion, formula, evidence, claim.place)
+                else:
+                    start = assertion.start(formula) or 0
+                    guess = Evidence("", range(start, start + _GRID_TERMS), [], "")
+                    table = claimed(assertion, formula, guess, claim.place)
+                    yield table._replace(may_stop_early=True)
+
+
+def _grids(catalog: Catalog, selection: Selection, limits: Limits) -> Iterator[Tabulation]:
+    families = [find_family(name, catalog.families) for name in selection.families]
+    families = families or [one for one in catalog.own_families if not one.is_helper] or catalog.listed
+    arguments = {name for family in families for name in family.args[1:]}
+    for name in selection.grid.keys() - arguments:
+        raise SeqgenError(f"no family to build has an argument {name!r}{suggestion(name, arguments)}")
+    asked = selection.indices
+    if asked is not None:
+        Budget(limits).check_terms(length(asked))
+        if asked.stop >= 2**62:
+            raise SeqgenError("the database holds indices below 2^62 only")
+    for family in families:
+        indices = range(family.offset, family.offset + _GRID_TERMS)
+        if asked is not None:
+            indices = range(max(asked.start, family.offset), asked.stop)
+        for formula in sweep(family, catalog.grid, selection.grid):
+            yield Tabulation(formula, None, indices, family.place, may_stop_early=asked is None)
+
+
+def _joined(one: range, other: range) -> range:
+    return range(min(one.start, other.start), max(one.stop, other.stop))
+
+
+def _covers(outer: range, inner: range) -> bool:
+    return outer.start <= inner.start and inner.stop <= outer.stop
+
+
+def lacking(store: Store, tables: Iterable[Tabulation], force: bool) -> tuple[list[Tabulation], int]:
+    """The tables to generate, each widened to keep what is stored, and how many need nothing."""
+    stored = store.extents()
+    wanted: dict[str, list[Tabulation]] = {}
+    for table in tables:
+        if table.indices:
+            wanted.setdefault(table.heading.fingerprint, []).append(table)
+    due = []
+    for fingerprint, group in wanted.items():
+        extent = stored.get(fingerprint)
+        if extent and not force:
+            reaches = (extent.asked if table.may_stop_early else extent.stored for table in group)
+            if all(map(_covers, reaches, (table.indices for table in group))):
+                continue
+        # A claim's own range is never stopped early, and so must not grow by a grid's.
+        firm = [table for table in group if not table.may_stop_early]
+        indices = group[0].indices
+        for other in [table.indices for table in group] + ([extent.stored] if extent else []):
+            indices = _joined(indices, other)
+        due.append((firm or group)[0]._replace(indices=indices))
+    return due, len(wanted) - len(due)
+
+
+def build(
+    store: Store,
+    tables: Iterable[Tabulation],
+    limits: Limits,
+    progress: Progress,
+    jobs: int = 1,
+    force: bool = False,
+) -> Built:
+    due, up_to_date = lacking(store, tables, force)
+    results: Iterable[tuple[Tabulation, Iterable[str]]]
+    if jobs > 1 and len(due) > 1:
+        from seqgen.checks.workers import generated_in_parallel
+
+        results = generated_in_parallel(due, limits, jobs)
+    else:
+        engine = Engine(limits, quick_cells=0)
+        results = ((table, table.generate(engine)) for table in due)
+    terms = sum(
+        store.write(table.heading, table.indices, values)
+        for table, values in progress.track(results, len(due), "Building")
+    )
+    return Built(len(due), terms, up_to_date)

@@ -1,0 +1,67 @@
+"""A sequence to store: a formula over a range of indices, flattened if it is a triangle."""
+
+from collections.abc import Iterator
+from itertools import chain, islice, takewhile
+from typing import NamedTuple
+
+from seqgen.catalog.claim import Assertion, Triangle
+from seqgen.catalog.entries import Place
+from seqgen.catalog.fingerprint import fingerprint
+from seqgen.engine.core import Engine
+from seqgen.engine.tables import Table
+from seqgen.formula.nodes import Apply, Node
+from seqgen.formula.printer import unparse
+from seqgen.oeis.evidence import Evidence
+from seqgen.store.database import Heading
+
+# A table whose length nobody chose stops here, so that a fast-growing family can be built.
+LONGEST_UNASKED_TERM = 10_000
+
+
+class Tabulation(NamedTuple):
+    formula: Node
+    triangle: Triangle | None
+    indices: range
+    place: Place
+    may_stop_early: bool = False
+
+    @property
+    def heading(self) -> Heading:
+        shape = str(self.triangle) if self.triangle else None
+        family = self.formula.family.name if isinstance(self.formula, Apply) else None
+        return Heading(unparse(self.formula), family, shape, fingerprint(self.formula, shape or ""))
+
+    def generate(self, engine: Engine) -> Iterator[str]:
+        with self.place.blamed():
+            if self.triangle:
+                terms = _flattened(engine, self.formula, self.triangle, self.indices)
+            else:
+                terms = engine.texts(self.formula, self.indices)
+            if self.may_stop_early:
+                terms = takewhile(lambda term: len(term) <= LONGEST_UNASKED_TERM, terms)
+            yield from terms
+
+
+def _flattened(engine: Engine, formula: Node, triangle: Triangle, indices: range) -> Iterator[str]:
+    rows = list(takewhile(lambda row: row[2] < indices.stop, triangle.rows()))
+    rows = [row for row in rows if row[2] + len(row[1]) > indices.start]
+    spans = {number: columns for number, columns, _ in rows}
+    table = Table(engine, formula, triangle.by, spans.__getitem__)
+    cells = chain.from_iterable(table.texts(range(rows[0][0], rows[-1][0] + 1)))
+    return islice(cells, indices.start - rows[0][2], indices.stop - rows[0][2])
+
+
+def claimed(assertion: Assertion, formula: Node, evidence: Evidence, place: Place) -> Tabulation:
+    """The published indices that `formula`, one instance of the assertion, is claimed for."""
+    first, last = assertion.start(formula), assertion.last
+    if triangle := assertion.triangle:
+        with place.blamed("triangle"):
+            flat_first, flat_last = None, triangle.first_row - 1
+            for row, columns, index in triangle.rows():
+                if index >= evidence.indices.stop or (last is not None and row > last):
+                    break
+                if flat_first is None and (first is None or row >= first):
+                    flat_first = index
+                flat_last = index + max(0, columns.stop - columns.start) - 1
+        first, last = flat_last + 1 if flat_first is None else flat_first, flat_last
+    return Tabulation(formula, triangle, evidence.within(first, last), place)

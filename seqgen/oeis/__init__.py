@@ -1,0 +1,1 @@
+"""Published figures: b-files, pins, the HTTP client and its cache."""

@@ -1,0 +1,189 @@
+"""Read b-files as they really come, noting where they depart from the strict format."""
+
+import csv
+import hashlib
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from seqgen.errors import SeqgenError, excerpt
+from seqgen.files import decode, encoding_of, read_bytes
+from seqgen.limits import Limits
+
+_STRICT = re.compile(r"(0|-?[1-9][0-9]{0,17}) (0|-?[1-9][0-9]*)")
+_INTEGER = re.compile(r"([-+−]?)([0-9]+)")
+_FLOAT = re.compile(r"[-+−]?[0-9]*[.,]?[0-9]+[eE][-+]?[0-9]+|[-+−]?[0-9]*\.[0-9]*")
+_GROUPED = re.compile(r"[-+−]?[0-9]{1,3}([,.'\s][0-9]{3})+")
+_SYNTHESIZED = "(b-file synthesized from sequence entry)"
+_LONGEST_INDEX = 18
+
+
+class Departure(NamedTuple):
+    """One way in which a file is not strict: where it first shows, and on how many lines."""
+
+    line: int
+    what: str
+    lines: int
+
+
+class BFile(NamedTuple):
+    first: int
+    values: list[str]  # in canonical decimal, by rising index
+    is_synthesized: bool
+    ends_in_open_term: bool  # no line end follows the last term, so it may be cut short
+    departures: list[Departure]
+    sha256: str
+
+    @property
+    def indices(self) -> range:
+        return range(self.first, self.first + len(self.values))
+
+
+def bfile_name(oeis: str) -> str:
+    return f"b{oeis[1:]}.txt"
+
+
+def read_bfile(path: Path, limits: Limits) -> BFile:
+    return parse_bfile(read_bytes(path, limits), str(path))
+
+
+def parse_bfile(content: bytes, name: str) -> BFile:
+    if content.startswith((b"\x1f\x8b", b"PK\x03\x04")):
+        raise SeqgenError(f"{name}: a compressed file or a workbook; unpack it, or save it as CSV")
+    text = decode(content, name)
+    start = text[:1000].lstrip().lower()
+    if start.startswith("<"):
+        raise SeqgenError(f"{name}:1: an HTML page, not a b-file; download the file again")
+    if start.startswith("version https://git-lfs"):
+        raise SeqgenError(f"{name}:1: a Git LFS pointer, not the b-file; run `git lfs pull`")
+    reader = _Reader(name)
+    if encoding_of(content) != "utf-8":
+        reader.depart(1, "a byte-order mark, or an encoding other than ASCII")
+    if b"\r" in content:
+        reader.depart(1, "CR in the line ends")
+    lines = text.split("\n")
+    for reader.line, line in enumerate(lines, 1):
+        reader.read(line)
+    if lines[-1]:
+        reader.depart(len(lines), "no line end after the last line")
+    if not reader.values:
+        raise SeqgenError(f"{name}: holds no terms")
+    is_rising = reader.step > 0
+    return BFile(
+        reader.first if is_rising else reader.index,
+        reader.values if is_rising else reader.values[::-1],
+        _SYNTHESIZED in lines[0],
+        is_rising and reader.last_term_line == len(lines),
+        sorted(reader.departures.values()),
+        hashlib.sha256(content).hexdigest(),
+    )
+
+
+class _Reader:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.line = self.last_term_line = self.first = self.index = 0
+        self.step = 1
+        self.values: list[str] = []
+        self.departures: dict[str, Departure] = {}
+        self.is_csv = False
+        self.headings: list[tuple[int, str]] = []
+
+    def depart(self, line: int, what: str) -> None:
+        known = self.departures.get(what, Departure(line, what, 0))
+        self.departures[what] = known._replace(lines=known.lines + 1)
+
+    def error(self, cause: str) -> SeqgenError:
+        return SeqgenError(f"{self.name}:{self.line}: {cause}")
+
+    def read(self, line: str) -> None:
+        if strict := _STRICT.fullmatch(line):
+            self.add(int(strict[1]), strict[2])
+        elif line.startswith("#"):
+            if not line.isascii():
+                self.depart(self.line, "a character outside ASCII in a comment")
+        elif line and (fields := self.fields(line)):
+            self.read_loose(fields)
+
+    def fields(self, line: str) -> list[str]:
+        data, mark, _ = line.partition("#")
+        if mark:
+            self.depart(self.line, "a comment that does not start its line")
+            if not data.strip(' \t"'):
+                return []
+        separator = re.match(r'\s*(?:"[^"]*"|[^\s,;"]*)\s*([,;])', data)
+        if separator or (self.headings and not self.values and re.search("[,;]", data)):
+            return self.csv_fields(data, separator[1] if separator else ",")
+        if "\t" in data:
+            self.depart(self.line, "a tab")
+        elif not mark and data != " ".join(data.split()):
+            self.depart(self.line, "extra spaces")
+        fields = data.split()
+        if '"' in data:
+            self.depart(self.line, "quotation marks")
+            fields = [field[1:-1] if re.fullmatch('".*"', field) else field for field in fields]
+        return fields
+
+    def csv_fields(self, line: str, separator: str) -> list[str]:
+        self.depart(self.line, "comma-separated columns")
+        self.is_csv = True
+        if '"' in line and len(line) < csv.field_size_limit():
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        else:
+            cells = [cell.strip().strip('"') for cell in line.split(separator)]
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def read_loose(self, fields: list[str]) -> None:
+        if not self.values and re.match(r"[^\W\d]", fields[0]) and not _INTEGER.fullmatch(fields[-1]):
+            self.headings.append((self.line, " ".join(fields)))
+            self.depart(self.line, "a heading")
+            return
+        if len(fields) != 2:
+            found = excerpt(" ".join(fields))
+            raise self.error(f"expected an index and a term, but found {found!r}")
+        index, value = self.integer(fields[0], "index"), self.integer(fields[1], "term")
+        if len(index) > _LONGEST_INDEX:
+            raise self.error(f"the index {excerpt(index)} is too large; are the columns swapped?")
+        self.add(int(index), value)
+
+    def integer(self, field: str, role: str) -> str:
+        match = _INTEGER.fullmatch(field)
+        if match is None:
+            cause = "is not an integer"
+            if _GROUPED.fullmatch(field):
+                cause = "has a decimal point or thousands separators; write plain digits"
+            elif _FLOAT.fullmatch(field):
+                cause = "is a floating-point number, which may have lost digits; write it in full"
+            raise self.error(f"the {role} {excerpt(field)!r} {cause}")
+        digits = match[2].lstrip("0")
+        canonical = ("-" if match[1] in ("-", "−") else "") + digits if digits else "0"
+        if canonical != field:
+            self.depart(self.line, "a plus sign, a leading zero or an unusual minus")
+        return canonical
+
+    def add(self, index: int, value: str) -> None:
+        if not self.values:
+            self.first = index
+            self.check_headings()
+        elif len(self.values) == 1 and index == self.index - 1:
+            self.step = -1
+        elif index == self.index:
+            raise self.error(f"index {index} is repeated")
+        elif index != self.index + self.step:
+            direction = "rise" if self.step > 0 else "fall"
+            raise self.error(
+                f"index {index} follows {self.index}; a b-file's indices {direction} by one, "
+                "with no gap"
+            )
+        self.index, self.last_term_line = index, self.line
+        self.values.append(value)
+
+    def check_headings(self) -> None:
+        """A spreadsheet's title and column names are passed over; stray prose is not."""
+        allowed = 3 if self.is_csv else 1
+        if len(self.headings) > allowed:
+            self.line, text = self.headings[0]
+            raise self.error(f"{excerpt(text)!r} is not a term; a comment starts with #")

@@ -1,0 +1,66 @@
+"""One query to the site's search. robots.txt disallows it to crawlers, so no batch may use it."""
+
+import io
+import json
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from seqgen.catalog.anumber import anumber
+from seqgen.errors import UnavailableError, excerpt
+from seqgen.oeis.client import Client
+
+PAGE_SIZE = 10
+_MOST_BYTES = 20_000_000
+# The site searches only an entry's listed terms, so a longer query would find nothing.
+_QUERY_CHARACTERS = 100
+
+
+class Record(NamedTuple):
+    oeis: str
+    name: str
+    terms: list[str]
+
+
+class Results(NamedTuple):
+    records: list[Record]
+    note: str
+
+
+def search(client: Client, terms: Sequence[str]) -> Results:
+    """The first page only, so the site's cap on paging is never met."""
+    chosen, size = [], 0
+    for term in terms:
+        if chosen and (size := size + len(term) + 1) > _QUERY_CHARACTERS:
+            break
+        chosen.append(term)
+    # A bare list ignores signs, and a leading minus would exclude.
+    prefix = "signed:" if any(term.startswith("-") for term in chosen) else ""
+    query, body = urlencode({"q": prefix + ",".join(chosen), "fmt": "json"}), io.BytesIO()
+    client.download(f"/search?{query}", body, _MOST_BYTES, attempts=1)
+    try:
+        return _results(json.loads(body.getvalue()))
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        start = excerpt(" ".join(body.getvalue()[:200].decode(errors="replace").split()))
+        raise UnavailableError(
+            f"{client.url}/search answered with something other than results ({start!r}); "
+            "try again later"
+        ) from None
+
+
+def _results(document: Any) -> Results:
+    total = None
+    if isinstance(document, dict):
+        document, total = document["results"], int(document["count"])
+    if document is None:
+        if total is None:
+            return Results([], "The site found no match, or too many: it gives one answer for both.")
+        return Results([], f"The site found too many matches ({total}); give more terms." if total else "")
+    if not isinstance(document, list):
+        raise TypeError
+    records = [
+        Record(anumber(record["number"]), str(record.get("name", "")), record["data"].split(","))
+        for record in document
+    ]
+    has_more = len(records) >= PAGE_SIZE if total is None else total > len(records)
+    return Results(records, "The site may have more matches than its first page." if has_more else "")

@@ -1,0 +1,82 @@
+"""Choose the evidence for each A-number: a given file, the cache, or a pin."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from seqgen.errors import SeqgenError
+from seqgen.limits import Limits
+from seqgen.oeis.bfile import bfile_name, parse_bfile, read_bfile
+from seqgen.oeis.cache import Cache
+from seqgen.oeis.evidence import Evidence, from_bfile
+from seqgen.oeis.politeness import CRAWL_DELAY, TIMEOUT
+from seqgen.paths import home
+from seqgen.progress import Progress
+
+
+class Sources(NamedTuple):
+    """What the user asked for. With neither a folder nor a fetch, whatever is at hand serves."""
+
+    folder: Path | None = None
+    fetch: bool = False
+    delay: float = CRAWL_DELAY
+    timeout: float = TIMEOUT
+
+
+class Missing(NamedTuple):
+    cause: str
+
+
+def gather(
+    anumbers: Sequence[str],
+    sources: Sources,
+    pins: Mapping[str, Evidence],
+    limits: Limits,
+    progress: Progress,
+) -> dict[str, Evidence | Missing]:
+    """With both a folder and a fetch, only what the folder lacks is fetched."""
+    found: dict[str, Evidence | Missing] = {}
+    if sources.folder is not None:
+        files = _files_by_name(sources.folder)
+        for oeis in anumbers:
+            name = bfile_name(oeis)
+            if path := files.get(name) or files.get(name.replace(".txt", ".csv")):
+                found[oeis] = _from_file(path, limits)
+            elif not sources.fetch:
+                found[oeis] = Missing(f"{sources.folder} has no {name}; add it, or use --fetch")
+    rest = [oeis for oeis in anumbers if oeis not in found]
+    cache = Cache(home() / "bfiles")
+    if sources.fetch and rest:
+        from seqgen.oeis.client import Client
+        from seqgen.oeis.fetch import fetch_bfiles
+
+        client = Client(sources.delay, sources.timeout)
+        failures = fetch_bfiles(rest, client, cache, pins, limits, progress)
+        found |= {oeis: Missing(cause) for oeis, cause in failures.items()}
+    for oeis in rest:
+        if oeis not in found:
+            found[oeis] = _at_hand(oeis, cache, None if sources.fetch else pins.get(oeis))
+    return found
+
+
+def _files_by_name(folder: Path) -> dict[str, Path]:
+    try:
+        return {path.name.lower(): path for path in folder.iterdir()}
+    except OSError as error:
+        raise SeqgenError(f"cannot read the folder {folder}: {error.strerror}") from None
+
+
+def _from_file(path: Path, limits: Limits) -> Evidence | Missing:
+    try:
+        return from_bfile(read_bfile(path, limits))
+    except SeqgenError as error:
+        return Missing(str(error))
+
+
+def _at_hand(oeis: str, cache: Cache, pin: Evidence | None) -> Evidence | Missing:
+    if cached := cache.get(oeis):
+        evidence = from_bfile(parse_bfile(cached.content, str(cache.path(oeis))))
+        # An entry's few terms do not outrank the pin of a real b-file.
+        if evidence.kind == "b-file" or pin is None or pin.kind == "entry":
+            return evidence
+    return pin or Missing("no pin and no cached b-file; use --fetch or --bfiles, then `seqgen pin`")

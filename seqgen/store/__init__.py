@@ -1,0 +1,1 @@
+"""The SQLite database of generated terms and recorded verdicts."""

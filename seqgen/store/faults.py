@@ -1,0 +1,34 @@
+"""SQLite's failures, put as what happened and what to do."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from seqgen.errors import SeqgenError
+from seqgen.files import write_error
+
+_CANNOT_WRITE = (
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_PERM,
+)
+
+
+def primary_code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+@contextmanager
+def explained(path: Path, remedy: str) -> Iterator[None]:
+    """`remedy` says how to recover if the file is damaged."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        if primary_code(error) in _CANNOT_WRITE:
+            raise write_error(path, str(error)) from None
+        if primary_code(error) == sqlite3.SQLITE_BUSY:
+            raise SeqgenError(f"{path} is locked by another program; try again later") from None
+        raise SeqgenError(f"{path} is damaged or not seqgen's ({error}); {remedy}") from None
