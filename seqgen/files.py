@@ -156,6 +156,8 @@ def _remove_abandoned(target: Path) -> None:
                 # An empty new one may be a live run's, about to be locked.
                 status = sibling.stat()
                 with sibling.open("rb") as stream:
-                    is_free = (status.st_size or time.time() - status.st_mtime > 60) and _lock(stream)
+                    is_free = (status.st_size or time.time() - status.st_mtime > 60) and _lock(
+                        stream
+                    )
                 if is_free:
                     sibling.unlink()

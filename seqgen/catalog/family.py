@@ -74,7 +74,9 @@ class Family:
 
     def __getstate__(self) -> dict[str, Any]:
         """Compiled code cannot be sent to a worker, which derives it again."""
-        derived = {name for name, member in vars(Family).items() if isinstance(member, cached_property)}
+        derived = {
+            name for name, member in vars(Family).items() if isinstance(member, cached_property)
+        }
         return {name: value for name, value in vars(self).items() if name not in derived}
 
     def __repr__(self) -> str:

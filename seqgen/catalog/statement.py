@@ -34,6 +34,7 @@ class Statement(NamedTuple):
     text: str
     printed: Node
     where: Node
+    where_text: str
     grid: dict[str, str]
     reading: str  # how a slip of notation was understood
     erratum: Erratum | None
@@ -81,6 +82,7 @@ def read_statement(
         text,
         read(entry, "statement", text),
         read(entry, "where", entry.get("where", str, "1")),
+        entry.get("where", str, ""),
         grid,
         entry.get("reading", str, ""),
         erratum,

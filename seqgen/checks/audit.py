@@ -33,7 +33,9 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def audit(catalog: Catalog, labels: Sequence[str], limits: Limits, progress: Progress) -> list[Finding]:
+def audit(
+    catalog: Catalog, labels: Sequence[str], limits: Limits, progress: Progress
+) -> list[Finding]:
     known = {statement.label for statement in catalog.statements}
     wanted = {label if label in known else label.removeprefix("eq:") for label in labels}
     for label in sorted(wanted - known):
@@ -68,7 +70,9 @@ def examine(statement: Statement, engine: Engine) -> Finding:
         return finding._replace(status="erratum")
 
 
-def _fault_of(erratum: Erratum, grid: list[Variables], failures: list[Variables], engine: Engine) -> str:
+def _fault_of(
+    erratum: Erratum, grid: list[Variables], failures: list[Variables], engine: Engine
+) -> str:
     if not failures:
         return "an erratum is recorded, but the printed form does not fail; remove the erratum"
     if wrong := _failing(erratum.correction, grid, engine):
@@ -118,10 +122,14 @@ def _counterexample(condition: Node, point: Variables, engine: Engine) -> Counte
             engine.general.evaluate(condition, dict(point))
             return Counterexample(_point(point), "the statement is false")
         left, *others = (
-            engine.general.evaluate(side, dict(point)) if point else next(engine.stream(side, range(1)))
+            engine.general.evaluate(side, dict(point))
+            if point
+            else next(engine.stream(side, range(1)))
             for side in condition.operands
         )
     except SeqgenError as error:
         return Counterexample(_point(point), f"it has no value ({error})")
     right = next(value for value in others if value != left)
-    return Counterexample(_point(point), f"the left side is {brief(left)}, the right {brief(right)}")
+    return Counterexample(
+        _point(point), f"the left side is {brief(left)}, the right {brief(right)}"
+    )

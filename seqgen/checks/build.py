@@ -9,11 +9,11 @@ from seqgen.catalog.sweep import sweep
 from seqgen.checks.tabulation import Tabulation, claimed
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, suggestion
+from seqgen.formula.values import length
 from seqgen.limits import Budget, Limits
 from seqgen.oeis.evidence import Evidence
 from seqgen.oeis.pins import load_pins
 from seqgen.oeis.sources import Sources, gather
-from seqgen.formula.values import length
 from seqgen.progress import Progress
 from seqgen.store.database import Store
 
@@ -37,7 +37,7 @@ class Built(NamedTuple):
 
 
 def planned(catalog: Catalog, selection: Selection, limits: Limits) -> list[Tabulation]:
-    tables = []
+    tables: list[Tabulation] = []
     if selection.cited and not selection.families:
         tables += _cited(catalog, limits)
     if selection.grids:
@@ -65,10 +65,14 @@ def _cited(catalog: Catalog, limits: Limits) -> Iterator[Tabulation]:
 
 def _grids(catalog: Catalog, selection: Selection, limits: Limits) -> Iterator[Tabulation]:
     families = [find_family(name, catalog.families) for name in selection.families]
-    families = families or [one for one in catalog.own_families if not one.is_helper] or catalog.listed
+    families = (
+        families or [one for one in catalog.own_families if not one.is_helper] or catalog.listed
+    )
     arguments = {name for family in families for name in family.args[1:]}
     for name in selection.grid.keys() - arguments:
-        raise SeqgenError(f"no family to build has an argument {name!r}{suggestion(name, arguments)}")
+        raise SeqgenError(
+            f"no family to build has an argument {name!r}{suggestion(name, arguments)}"
+        )
     asked = selection.indices
     if asked is not None:
         Budget(limits).check_terms(length(asked))
@@ -90,7 +94,9 @@ def _covers(outer: range, inner: range) -> bool:
     return outer.start <= inner.start and inner.stop <= outer.stop
 
 
-def lacking(store: Store, tables: Iterable[Tabulation], force: bool) -> tuple[list[Tabulation], int]:
+def lacking(
+    store: Store, tables: Iterable[Tabulation], force: bool
+) -> tuple[list[Tabulation], int]:
     """The tables to generate, each widened to keep what is stored, and how many need nothing."""
     stored = store.extents()
     wanted: dict[str, list[Tabulation]] = {}

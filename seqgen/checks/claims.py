@@ -7,7 +7,7 @@ from seqgen.catalog.claim import Assertion, Claim
 from seqgen.catalog.loader import Catalog
 from seqgen.checks.build import build
 from seqgen.checks.nearby import find_nearby
-from seqgen.checks.tabulation import Tabulation, claimed
+from seqgen.checks.tabulation import Tabulation, blaming, claimed
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.formula.printer import unparse
@@ -95,8 +95,20 @@ def describe(difference: Difference, letter: str = "n") -> str:
     if published != computed and excerpt(published, 80) == excerpt(computed, 80):
         pairs = enumerate(zip(published + " ", computed + " ", strict=False))
         at = next(place for place, (one, other) in pairs if one != other)
-        text += f" (from digit {at + 1}: {published[at : at + 10]} against {computed[at : at + 10]})"
+        text += (
+            f" (from digit {at + 1}: {published[at : at + 10]} against {computed[at : at + 10]})"
+        )
     return f"{letter}={difference.indices.start}: {text}"
+
+
+def require_integers(table: Tabulation, terms: Sequence[str]) -> None:
+    with blaming(table.place):
+        for n, term in zip(table.indices, terms, strict=True):
+            if "/" in term:
+                raise SeqgenError(
+                    f"{unparse(table.formula)} is the fraction {excerpt(term)} at n={n}, "
+                    "but a b-file holds integers"
+                )
 
 
 class _Judge:
@@ -110,7 +122,9 @@ class _Judge:
         assertion = claim.correction or claim.printed
         trial = self.trial(claim, assertion, evidence)
         compared, difference = trial.comparison
-        verdict = Verdict(claim, "confirmed", evidence.kind, compared, sample=trial.terms[:_SAMPLE_TERMS])
+        verdict = Verdict(
+            claim, "confirmed", evidence.kind, compared, sample=trial.terms[:_SAMPLE_TERMS]
+        )
         if not compared or (difference and is_cut_off(evidence, difference)):
             span = f"{evidence.indices.start}..{evidence.indices[-1]}"
             cause = f"no term was compared: the claim covers none of the published n={span}"
@@ -118,7 +132,9 @@ class _Judge:
                 cause = f"the b-file is cut off within its last term, n={evidence.indices[-1]}"
             return Verdict(claim, "unavailable", evidence.kind, detail=cause)
         if difference:
-            return self.mismatch(verdict._replace(difference=difference), assertion, trial, evidence)
+            return self.mismatch(
+                verdict._replace(difference=difference), assertion, trial, evidence
+            )
         if claim.correction is None:
             return verdict._replace(detail=self.shrinkage(claim, evidence))
         printed = self.trial(claim, claim.printed, evidence)
@@ -127,7 +143,9 @@ class _Judge:
             return verdict._replace(status="mismatch", detail=cause)
         if tampering := self.tampering(printed):
             return verdict._replace(status="mismatch", detail=tampering)
-        return verdict._replace(status="erratum", detail=_failure(printed, difference), difference=difference)
+        return verdict._replace(
+            status="erratum", detail=_failure(printed, difference), difference=difference
+        )
 
     def trial(self, claim: Claim, assertion: Assertion, evidence: Evidence) -> _Trial:
         instances, trials = assertion.instances(), []
@@ -153,16 +171,15 @@ class _Judge:
                 )
         return ""
 
-    def mismatch(self, verdict: Verdict, assertion: Assertion, trial: _Trial, evidence: Evidence) -> Verdict:
+    def mismatch(
+        self, verdict: Verdict, assertion: Assertion, trial: _Trial, evidence: Evidence
+    ) -> Verdict:
         claim = verdict.claim
         assert verdict.difference is not None
         detail = _failure(trial, verdict.difference)
         if tampering := self.tampering(trial):
             return verdict._replace(status="mismatch", detail=f"{detail}; {tampering}")
-        for n, term in zip(trial.table.indices, trial.terms, strict=True):
-            if "/" in term:
-                cause = f"n={n} gives the fraction {excerpt(term)}, but a b-file holds integers"
-                raise claim.place.blame(SeqgenError(f"{assertion}: {cause}"))
+        require_integers(trial.table, trial.terms)
         if claim.correction:
             detail = f"the recorded correction fails: {detail}"
         suggestion = None

@@ -12,7 +12,7 @@ from seqgen.formula.nodes import Apply, Literal, Node, map_children, shifted
 from seqgen.limits import Limits
 from seqgen.oeis.evidence import Evidence, compare
 
-_SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7, 8, -8)
+_SHIFTS: tuple[int, ...] = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7, 8, -8)
 _SHIFTS_WITH_PARAMETER = _SHIFTS[:5]
 _MOST_CANDIDATES = 150
 _TRIAL_TERMS = 30
@@ -23,7 +23,7 @@ _TRIAL_LIMITS = Limits(number_digits=1e5, steps=3e5, additions=1e7)
 
 
 def find_nearby(
-    assertion: Assertion, evidence: Evidence, place: Place, limits: Limits
+    assertion: Assertion, evidence: Evidence, place: Place | None, limits: Limits
 ) -> tuple[str, Assertion] | None:
     """What to change, and the changed assertion, which agrees with all of `evidence`."""
     trial, engine = Engine(_TRIAL_LIMITS, quick_cells=0), Engine(limits, quick_cells=0)
@@ -48,7 +48,9 @@ def find_nearby(
 
 def _candidates(assertion: Assertion) -> Iterator[tuple[str, Assertion]]:
     variants = [("", assertion.formula, _SHIFTS)]
-    variants += [(*variant, _SHIFTS_WITH_PARAMETER) for variant in _reparameterised(assertion.formula)]
+    variants += [
+        (*variant, _SHIFTS_WITH_PARAMETER) for variant in _reparameterised(assertion.formula)
+    ]
     for setting, formula, shifts in variants:
         for shift in shifts:
             changes = [setting, f"n{shift:+d} in place of n" if shift else ""]
@@ -65,8 +67,10 @@ def _reparameterised(formula: Node) -> Iterator[tuple[str, Node]]:
             if place and isinstance(arg, Literal) and isinstance(arg.value, int)
         }
         # Equal settings, as in lo=2 hi=2, often stand for one letter and so move together.
-        groups = [(place,) for place in settings]
-        groups += [tuple(p for p in settings if settings[p] == value) for value in settings.values()]
+        groups: list[tuple[int, ...]] = [(place,) for place in settings]
+        groups += [
+            tuple(p for p in settings if settings[p] == value) for value in settings.values()
+        ]
         for group in dict.fromkeys(groups):
             for value in (settings[group[0]] + step for step in (1, -1, 2, -2)):
                 args = tuple(Literal(value) if p in group else a for p, a in enumerate(call.args))
@@ -79,7 +83,7 @@ def _replaced(node: Node, old: Node, new: Node) -> Node:
 
 
 def _agrees_from(
-    assertion: Assertion, evidence: Evidence, place: Place, engine: Engine
+    assertion: Assertion, evidence: Evidence, place: Place | None, engine: Engine
 ) -> tuple[int, int] | None:
     """The index from which the first few terms agree, and how many that skips."""
     table = claimed(assertion, assertion.instances()[0], evidence, place)
@@ -88,7 +92,9 @@ def _agrees_from(
     if len(indices := indices[:_TRIAL_TERMS]) < _FEWEST_AGREEING:
         return None
     terms = table._replace(indices=indices).generate(engine)
-    wrong = [n for n, term in zip(indices, terms, strict=True) if term != evidence.values[n - start]]
+    wrong = [
+        n for n, term in zip(indices, terms, strict=True) if term != evidence.values[n - start]
+    ]
     skipped = wrong[-1] + 1 - indices.start if wrong else 0
     is_enough = skipped <= _MOST_SKIPPED and len(indices) - skipped >= 2 * _FEWEST_AGREEING
     if skipped and (assertion.triangle or not is_enough):
@@ -96,7 +102,7 @@ def _agrees_from(
     return indices.start + skipped, skipped
 
 
-def _holds(assertion: Assertion, evidence: Evidence, place: Place, engine: Engine) -> bool:
+def _holds(assertion: Assertion, evidence: Evidence, place: Place | None, engine: Engine) -> bool:
     for formula in assertion.instances():
         table = claimed(assertion, formula, evidence, place)
         if not table.indices:

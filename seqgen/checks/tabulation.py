@@ -1,6 +1,7 @@
 """A sequence to store: a formula over a range of indices, flattened if it is a triangle."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
@@ -18,11 +19,16 @@ from seqgen.store.database import Heading
 LONGEST_UNASKED_TERM = 10_000
 
 
+def blaming(place: Place | None) -> AbstractContextManager[None]:
+    """A sequence from the command line has no place in a catalog."""
+    return place.blamed() if place else nullcontext()
+
+
 class Tabulation(NamedTuple):
     formula: Node
     triangle: Triangle | None
     indices: range
-    place: Place
+    place: Place | None
     may_stop_early: bool = False
 
     @property
@@ -32,7 +38,7 @@ class Tabulation(NamedTuple):
         return Heading(unparse(self.formula), family, shape, fingerprint(self.formula, shape or ""))
 
     def generate(self, engine: Engine) -> Iterator[str]:
-        with self.place.blamed():
+        with blaming(self.place):
             if self.triangle:
                 terms = _flattened(engine, self.formula, self.triangle, self.indices)
             else:
@@ -51,11 +57,13 @@ def _flattened(engine: Engine, formula: Node, triangle: Triangle, indices: range
     return islice(cells, indices.start - rows[0][2], indices.stop - rows[0][2])
 
 
-def claimed(assertion: Assertion, formula: Node, evidence: Evidence, place: Place) -> Tabulation:
+def claimed(
+    assertion: Assertion, formula: Node, evidence: Evidence, place: Place | None
+) -> Tabulation:
     """The published indices that `formula`, one instance of the assertion, is claimed for."""
     first, last = assertion.start(formula), assertion.last
     if triangle := assertion.triangle:
-        with place.blamed("triangle"):
+        with blaming(place):
             flat_first, flat_last = None, triangle.first_row - 1
             for row, columns, index in triangle.rows():
                 if index >= evidence.indices.stop or (last is not None and row > last):

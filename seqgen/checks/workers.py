@@ -42,7 +42,9 @@ def generated_in_parallel(
     """In order, with only a few finished tables waiting at any time."""
     context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(jobs, len(tables)), context, _start, (pickle.dumps(tables), limits))
+    pool = ProcessPoolExecutor(
+        min(jobs, len(tables)), context, _start, (pickle.dumps(tables), limits)
+    )
     waiting: deque[Future[list[str]]] = deque()
     submitted = 0
     try:

@@ -46,6 +46,18 @@ class Table:
     def first_column(self, n: int) -> int:
         return self.columns(n).start if self.columns else 0
 
+    @property
+    def cumulative_direction(self) -> str:
+        """Either "at_most" or "at_least" if the family says that it accumulates along the column."""
+        if self.direct is None:
+            return ""
+        family, settings, _ = self.direct
+        name = family.args[1 + settings.index(None)]
+        return {family.at_most: "at_most", family.at_least: "at_least"}.get(name, "")
+
+    def cell(self, n: int, k: int) -> Number:
+        return next(self._column(k, range(n, n + 1)))
+
     def values(self, indices: range) -> Iterator[list[Number]]:
         self.engine.begin(length(indices))
         batches = self._batches(indices, as_text=False)

@@ -118,7 +118,7 @@ def remainder(a: Value, b: Value, budget: Budget) -> Value:
 
 def power(base: Value, exponent: Value, budget: Budget) -> Value:
     base = finite(base, "the base of a power")
-    if exponent is INF and (abs(base) < 1 or base == 1):
+    if exponent is INF and (-1 < base < 1 or base == 1):
         return int(base == 1)
     times = integer(exponent, "an exponent")
     if base == 0 and times < 0:

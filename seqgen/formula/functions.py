@@ -35,7 +35,7 @@ def _binomial(budget: Budget, upper: Value, lower: Value) -> int:
     spend_on_product(4 * min(top, count * top.bit_length(), 2**64), budget)
     if top < 2**62:
         return sign * int(fmpz.bin_uiui(top, count))
-    return sign * int(fmpz(top - count + 1).rising(count) // fmpz.fac_ui(count))
+    return sign * int(fmpz(top - count + 1).rising(count) // fmpz.fac_ui(fmpz(count)))
 
 
 def _factorial(budget: Budget, value: Value) -> int:
@@ -47,7 +47,7 @@ def _factorial(budget: Budget, value: Value) -> int:
         return math.factorial(count)
     from flint import fmpz
 
-    return int(fmpz.fac_ui(count))
+    return int(fmpz.fac_ui(fmpz(count)))
 
 
 def _gcd(budget: Budget, first: Value, second: Value) -> int:

@@ -137,7 +137,11 @@ class _Reader:
         return cells
 
     def read_loose(self, fields: list[str]) -> None:
-        if not self.values and re.match(r"[^\W\d]", fields[0]) and not _INTEGER.fullmatch(fields[-1]):
+        if (
+            not self.values
+            and re.match(r"[^\W\d]", fields[0])
+            and not _INTEGER.fullmatch(fields[-1])
+        ):
             self.headings.append((self.line, " ".join(fields)))
             self.depart(self.line, "a heading")
             return

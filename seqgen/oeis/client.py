@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from email.utils import parsedate_to_datetime
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -91,13 +91,17 @@ class Client:
             return False
         pause = 0.5 * attempt if fault.wait is None else fault.wait
         is_invited = fault.wait is not None
-        retries = attempt < min(attempts, fault.attempts) and (is_invited or not self._faults_in_a_row)
+        retries = attempt < min(attempts, fault.attempts) and (
+            is_invited or not self._faults_in_a_row
+        )
         if retries or is_invited:
             self._not_before = max(self._not_before, time.monotonic() + pause)
         if not retries:
             self._faults_in_a_row += 1
             if self._faults_in_a_row >= _FAULTS_BEFORE_GIVING_UP:
-                self.gave_up = f"the site failed {self._faults_in_a_row} times in a row; try again later"
+                self.gave_up = (
+                    f"the site failed {self._faults_in_a_row} times in a row; try again later"
+                )
         return retries
 
     def _attempt(
@@ -127,14 +131,16 @@ class Client:
         time.sleep(max(0.0, self._not_before - time.monotonic()))
         try:
             request = self._session.prepare_request(requests.Request("GET", url, dict(headers)))
-            settings = self._session.merge_environment_settings(url, {}, True, None, None)
+            settings: Any = self._session.merge_environment_settings(url, {}, True, None, None)
             # The session itself would read the body of a redirect without any bound.
             return self._session.get_adapter(url).send(request, timeout=self.timeout, **settings)
         except requests.Timeout:
             self._not_before = time.monotonic() + self.delay
             raise self._stalled() from None
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-            cause = "TLS failed" if isinstance(error, requests.exceptions.SSLError) else "no connection"
+            cause = (
+                "TLS failed" if isinstance(error, requests.exceptions.SSLError) else "no connection"
+            )
             raise _SiteFault(f"{cause}; check the network, or work offline", _ATTEMPTS) from None
 
     def _stalled(self) -> _SiteFault:
@@ -176,7 +182,9 @@ def _redirected(url: str, location: str) -> str:
     except ValueError:
         hosts = set()
     if len(hosts) != 1:
-        raise UnavailableError(f"redirected off the site, to {excerpt(location)!r}; is a login due?")
+        raise UnavailableError(
+            f"redirected off the site, to {excerpt(location)!r}; is a login due?"
+        )
     return target
 
 
@@ -190,7 +198,9 @@ def _require_success(response: requests.Response) -> None:
         raise _SiteFault("HTTP 403, the site refused; try later or from another network", 1)
     if status in (429, 503):
         wait = _retry_after(response.headers.get("Retry-After", ""))
-        cause = f"HTTP {status}, the site is busy or wants slower requests; try later, or raise --delay"
+        cause = (
+            f"HTTP {status}, the site is busy or wants slower requests; try later, or raise --delay"
+        )
         raise _SiteFault(cause, _ATTEMPTS, wait)
     raise _SiteFault(f"HTTP {status}; try again later", _ATTEMPTS if status >= 500 else 1)
 

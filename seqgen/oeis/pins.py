@@ -91,7 +91,9 @@ def _pin(record: dict[str, Any]) -> Evidence:
         record["block"],
     )
     hashed = len(pin.indices) - len(pin.values)
-    is_whole = hashed >= 0 and pin.block > 0 and len(range(0, hashed, pin.block)) == len(pin.digests)
+    is_whole = (
+        hashed >= 0 and pin.block > 0 and len(range(0, hashed, pin.block)) == len(pin.digests)
+    )
     if not is_whole or not pin.indices or pin.kind not in ("digest", "entry"):
         raise ValueError
     return pin

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -29,7 +30,8 @@ class Results(NamedTuple):
 
 def search(client: Client, terms: Sequence[str]) -> Results:
     """The first page only, so the site's cap on paging is never met."""
-    chosen, size = [], 0
+    chosen: list[str] = []
+    size = 0
     for term in terms:
         if chosen and (size := size + len(term) + 1) > _QUERY_CHARACTERS:
             break
@@ -54,13 +56,23 @@ def _results(document: Any) -> Results:
         document, total = document["results"], int(document["count"])
     if document is None:
         if total is None:
-            return Results([], "The site found no match, or too many: it gives one answer for both.")
-        return Results([], f"The site found too many matches ({total}); give more terms." if total else "")
+            return Results(
+                [], "The site found no match, or too many: it gives one answer for both."
+            )
+        return Results(
+            [], f"The site found too many matches ({total}); give more terms." if total else ""
+        )
     if not isinstance(document, list):
         raise TypeError
-    records = [
-        Record(anumber(record["number"]), str(record.get("name", "")), record["data"].split(","))
-        for record in document
-    ]
+    records = list(map(_record, document))
     has_more = len(records) >= PAGE_SIZE if total is None else total > len(records)
-    return Results(records, "The site may have more matches than its first page." if has_more else "")
+    return Results(
+        records, "The site may have more matches than its first page." if has_more else ""
+    )
+
+
+def _record(record: dict[str, Any]) -> Record:
+    terms = [term.strip() for term in record["data"].split(",") if term.strip()]
+    if not all(re.fullmatch("-?[0-9]+", term) for term in terms):
+        raise ValueError
+    return Record(anumber(record["number"]), str(record.get("name", "")), terms)

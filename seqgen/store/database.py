@@ -120,7 +120,9 @@ class Store:
         with self._writing():
             terms.delete_where(f"sequence_id IN (SELECT id FROM sequences WHERE {same})", key)
             sequences.delete_where(same, key)
-            identifier = sequences.insert({**heading._asdict(), **extent, "built_at": _now()}).last_pk
+            identifier = sequences.insert(
+                {**heading._asdict(), **extent, "built_at": _now()}
+            ).last_pk
             # A sequence deleted by hand may have left its terms under this id.
             terms.delete_where("sequence_id = ?", [identifier])
             count: int = self.db.conn.executemany(
@@ -128,7 +130,7 @@ class Store:
                 ((identifier, n, value) for n, value in zip(indices, values, strict=False)),
             ).rowcount
             if count < len(indices):
-                sequences.update(identifier, {"last_n": indices.start + count - 1})
+                sequences.update([identifier], {"last_n": indices.start + count - 1})
         return count
 
     def record(self, catalog: Path | None, verdicts: Iterable[dict[str, Any]]) -> None:

@@ -1,0 +1,45 @@
+"""`list` and `show`."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from seqgen import api
+from seqgen.cli.console import emit, emit_json
+from seqgen.cli.options import command, format_option, sequence_argument
+from seqgen.limits import NO_LIMITS, Limits
+from seqgen.report.catalog import description_record, render_description, render_list
+
+
+@command("list")
+@format_option("text", "json")
+def list_command(style: str, catalog: Path | None, limits: Limits) -> None:
+    """List the families.
+
+    \b
+    Example:
+      seqgen list
+    """
+    families = api.families(catalog=catalog)
+    if style == "json":
+        emit_json({"families": list(map(asdict, families))})
+    else:
+        emit(render_list(families))
+
+
+@command("show")
+@sequence_argument("FAMILY [NAME=VALUE]...")
+@format_option("text", "json")
+def show_command(words: tuple[str, ...], style: str, catalog: Path | None, limits: Limits) -> None:
+    """Show a family's recurrence and generating function.
+
+    With its settings, also the recurrence's signature, the growth rate and the A-numbers.
+
+    \b
+    Example:
+      seqgen show strings m=0 lo=1 hi=1
+    """
+    description = api.describe(" ".join(words), catalog=catalog, no_limits=limits == NO_LIMITS)
+    if style == "json":
+        emit_json(description_record(description))
+    else:
+        emit(render_description(description))

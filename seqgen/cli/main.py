@@ -1,0 +1,105 @@
+"""The `seqgen` command: finds the subcommand, and turns every failure into a message."""
+
+import importlib
+import os
+import signal
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from seqgen.cli.console import say
+from seqgen.errors import SeqgenError, UnavailableError
+from seqgen.version import __version__
+
+# Each command's module is imported only when it runs, to keep the start quick.
+COMMANDS = {
+    "list": "catalog",
+    "show": "catalog",
+    "terms": "generate",
+    "table": "generate",
+    "dist": "generate",
+    "plot": "generate",
+    "build": "store",
+    "validate": "verify",
+    "audit": "verify",
+    "pin": "store",
+    "check": "papers",
+    "cited": "papers",
+    "index": "search",
+    "lookup": "search",
+    "discover": "search",
+    "completion": "completion",
+}
+BAD_INPUT, UNAVAILABLE, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    say(f"seqgen: {message}")
+    sys.exit(status)
+
+
+def _abandon_output() -> None:
+    """Otherwise Python tries to flush it once more on the way out, and complains."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = importlib.import_module(f"seqgen.cli.{COMMANDS[cmd_name]}")
+        command: click.Command = getattr(module, f"{cmd_name}_command")
+        return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in COMMANDS and not ctx.resilient_parsing:
+            from seqgen.errors import suggestion
+
+            ctx.fail(f"unknown command {args[0]!r}{suggestion(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UnavailableError as error:
+            _fail(str(error), UNAVAILABLE)
+        except SeqgenError as error:
+            _fail(str(error), BAD_INPUT)
+        except BrokenPipeError:
+            _abandon_output()
+            sys.exit(PIPE_CLOSED)
+        except OSError as error:
+            _abandon_output()
+            _fail(f"{error.filename or 'cannot write the output'}: {error.strerror}", BAD_INPUT)
+        except (MemoryError, OverflowError):
+            _fail("the request is too large for this machine's memory", BAD_INPUT)
+        except RecursionError:
+            _fail("the catalog's families are nested too deeply in one another", BAD_INPUT)
+        except KeyboardInterrupt:
+            _fail("interrupted; what was finished is kept, and the next run goes on", INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="seqgen", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Generate OEIS-style sequences exactly, and check a paper's citations and formulas.
+
+    Exit status: 0 all holds, 1 a mismatch, 2 bad input, 3 evidence could not be had.
+
+    \b
+    Examples:
+      seqgen validate
+      seqgen terms strings m=0 lo=2 -n 0..10
+    """
+
+
+def main() -> None:
+    # Unwind as on Ctrl-C, so that scratch files are removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    cli(prog_name="seqgen")

@@ -1,0 +1,159 @@
+"""The options and argument types that commands share."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from seqgen.errors import SeqgenError, excerpt
+from seqgen.limits import DEFAULT_LIMITS, NO_LIMITS
+from seqgen.oeis.politeness import CRAWL_DELAY, TIMEOUT
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+PATH = click.Path(path_type=Path)
+_SPAN = re.compile(r"\s*([-−]?[0-9]{1,500})\s*(?:\.\.\s*([-−]?[0-9]{1,500})\s*)?")
+
+
+class Command(click.Command):
+    """Lets a term or a formula start with a minus, by spelling it as the Unicode one."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        takes_value = {
+            name
+            for param in self.params
+            if isinstance(param, click.Option) and not param.is_flag
+            for name in param.opts
+        }
+        spelled = [
+            "−" + arg[1:]
+            if before not in takes_value and re.match(r"-(?:[0-9(]|\w+\s*[(^*+ ])", arg)
+            else arg
+            for before, arg in zip(["", *args], args, strict=False)
+        ]
+        return super().parse_args(ctx, spelled)
+
+
+def command(name: str) -> Callable[[Callable[..., Any]], click.Command]:
+    """Every command takes `catalog` and `limits`."""
+
+    def decorate(function: Callable[..., Any]) -> click.Command:
+        made = click.command(name, cls=Command)(function)
+        click.option("--catalog", type=PATH, help="Your own TOML file, or a folder of them.")(made)
+        click.option(
+            "--no-limits",
+            "limits",
+            is_flag=True,
+            callback=lambda _context, _option, lifted: NO_LIMITS if lifted else DEFAULT_LIMITS,
+            help="Lift the limits on size and work.",
+        )(made)
+        return made
+
+    return decorate
+
+
+class Span(click.ParamType[range]):
+    name = "A..B"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> range:
+        match = _SPAN.fullmatch(value)
+        if match is None:
+            self.fail(
+                f"{excerpt(value)!r} is neither an index nor a range such as 0..20", param, ctx
+            )
+        first, last = (int(end.replace("−", "-")) for end in (match[1], match[2] or match[1]))
+        if last < first:
+            self.fail(f"{value} is empty: it ends before it starts", param, ctx)
+        return range(first, last + 1)
+
+
+class Seconds(click.ParamType[float]):
+    name = "seconds"
+
+    def __init__(self, least: float) -> None:
+        self.least = least
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        seconds: float = click.FLOAT.convert(value, param, ctx)
+        if not self.least <= seconds <= 86_400:
+            self.fail(f"must be between {self.least:g} and 86400", param, ctx)
+        return seconds
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def complete_family(
+    ctx: click.Context, param: click.Parameter, start: str
+) -> "list[CompletionItem]":
+    """A family's name, and after it the family's arguments."""
+    from click.shell_completion import CompletionItem
+
+    from seqgen.catalog.loader import Catalog
+
+    try:
+        families = {family.name: family for family in Catalog(ctx.params.get("catalog")).listed}
+    except SeqgenError:
+        return []
+    typed = ctx.params.get(param.name or "") or ()
+    if typed and typed[0] in families:
+        words = {f"{arg}=": None for arg in families[typed[0]].args[1:]}
+        return [CompletionItem(word) for word in words if word.startswith(start)]
+    return [
+        CompletionItem(name, help=one.title)
+        for name, one in families.items()
+        if name.startswith(start)
+    ]
+
+
+def sequence_argument(metavar: str = "SEQUENCE", required: bool = True) -> Decorator:
+    return click.argument(
+        "words", metavar=metavar, nargs=-1, required=required, shell_complete=complete_family
+    )
+
+
+def format_option(*styles: str) -> Decorator:
+    return click.option(
+        "--format", "style", type=click.Choice(styles), default=styles[0], show_default=True
+    )
+
+
+output_option = click.option(
+    "-o", "--output", type=PATH, help="Write to this file, whole or not at all."
+)
+network_options = together(
+    click.option(
+        "--delay",
+        type=Seconds(0),
+        default=CRAWL_DELAY,
+        show_default=True,
+        help="Pause between requests.",
+    ),
+    click.option(
+        "--timeout",
+        type=Seconds(0.01),
+        default=TIMEOUT,
+        show_default=True,
+        help="Wait this long for a reply.",
+    ),
+)
+evidence_options = together(
+    click.argument("anumbers", metavar="[A-NUMBER]...", nargs=-1),
+    click.option("--fetch", is_flag=True, help="Download the b-files from the OEIS."),
+    click.option("--bfiles", type=PATH, metavar="DIR", help="Read the b-files from this folder."),
+    network_options,
+)

@@ -1,0 +1,125 @@
+"""`validate` and `audit`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+from seqgen.catalog.anumber import parse_anumber
+from seqgen.catalog.loader import Catalog
+from seqgen.checks.audit import audit
+from seqgen.checks.claims import validate
+from seqgen.cli.console import Terminal, emit, emit_json, say, uses_colour
+from seqgen.cli.options import command, evidence_options, format_option, output_option, together
+from seqgen.limits import Limits
+from seqgen.oeis.sources import Sources
+from seqgen.report import github
+from seqgen.report.junit import render_junit
+from seqgen.report.model import Report, claims_report, formulas_report
+from seqgen.report.text import plain, render_text
+
+_report_options = together(
+    click.option("--strict", is_flag=True, help="Fail on a known erratum too."),
+    click.option("-v", "--verbose", is_flag=True, help="List what holds too."),
+    format_option("text", "json", "junit", "html"),
+    output_option,
+)
+
+
+def _deliver(
+    report: Report, strict: bool, verbose: bool, style: str, output: Path | None
+) -> NoReturn:
+    if style == "json":
+        emit_json(report.document, output)
+    elif style == "junit":
+        emit([render_junit(report, strict)], output)
+    elif style == "html":
+        from seqgen.report.html import render_html
+
+        emit([render_html(report)], output)
+    else:
+        paint = (
+            (lambda text, colour: click.style(text, fg=colour)) if uses_colour(output) else plain
+        )
+        emit(render_text(report, verbose, paint), output)
+    if output is not None:
+        say(report.totals)
+    if os.environ.get("GITHUB_ACTIONS") == "true":
+        _tell_github(report, strict, is_output_free=style == "text" or output is not None)
+    sys.exit(report.exit_status(strict))
+
+
+def _tell_github(report: Report, strict: bool, is_output_free: bool) -> None:
+    """The runner reads annotations from both streams, so JSON and XML stay whole."""
+    lines = github.annotations(report, strict, Path(os.environ.get("GITHUB_WORKSPACE", ".")))
+    if is_output_free:
+        emit(lines)
+    else:
+        sys.stderr.writelines(lines)
+    if page := os.environ.get("GITHUB_STEP_SUMMARY"):
+        try:
+            with Path(page).open("a", encoding="utf-8") as stream:
+                stream.writelines(github.summary(report))
+        except OSError as error:
+            say(f"seqgen: cannot write the job summary {page}: {error.strerror}")
+
+
+@command("validate")
+@evidence_options
+@_report_options
+def validate_command(
+    anumbers: tuple[str, ...],
+    fetch: bool,
+    bfiles: Path | None,
+    delay: float,
+    timeout: float,
+    strict: bool,
+    verbose: bool,
+    style: str,
+    output: Path | None,
+    catalog: Path | None,
+    limits: Limits,
+) -> None:
+    """Check the OEIS claims against the published terms.
+
+    Works offline unless --fetch is given.
+
+    \b
+    Examples:
+      seqgen validate
+      seqgen validate A000045 -v
+      seqgen validate --fetch --format html -o report.html
+    """
+    loaded, sources = Catalog(catalog), Sources(bfiles, fetch, delay, timeout)
+    verdicts = validate(loaded, list(map(parse_anumber, anumbers)), sources, limits, Terminal())
+    _deliver(claims_report(verdicts, loaded.paper), strict, verbose, style, output)
+
+
+@command("audit")
+@click.argument("labels", metavar="[LABEL]...", nargs=-1)
+@_report_options
+def audit_command(
+    labels: tuple[str, ...],
+    strict: bool,
+    verbose: bool,
+    style: str,
+    output: Path | None,
+    catalog: Path | None,
+    limits: Limits,
+) -> None:
+    """Check the paper's formulas against the families.
+
+    \b
+    Examples:
+      seqgen audit
+      seqgen audit ogf_m_klek w_gen -v
+    """
+    loaded = Catalog(catalog)
+    paper = loaded.paper
+    if catalog is not None and not loaded.has_own_statements:
+        say(f"{catalog} has no [[formula]], so these are the built-in paper's formulas.")
+        paper = Catalog().paper
+    findings = audit(loaded, labels, limits, Terminal())
+    _deliver(formulas_report(findings, paper), strict, verbose, style, output)

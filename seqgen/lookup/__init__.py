@@ -1,0 +1,1 @@
+"""From terms to A-numbers and families, and from families to uncited entries."""

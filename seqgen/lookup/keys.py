@@ -1,0 +1,75 @@
+"""The keys under which the index files an entry, and under which a query looks for it.
+
+A key is a CRC of a window of terms. Signs are dropped first, so one search finds both kinds.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from math import gcd
+from operator import sub
+from zlib import crc32
+
+# Small terms say little, so they are also filed in longer windows: (terms, most bytes).
+_LONG_WINDOWS = ((8, 19), (20, 39))
+_TELLING_DIGITS = 7
+SHAPE_TERMS = 5
+# Only this many leading terms are filed by shape and by every second term, to save room.
+LEADING_TERMS = 26
+LONGEST_TERM = 600
+
+Shape = tuple[int, int, int, int]
+
+
+def _windows(terms: Sequence[bytes], size: int) -> Iterator[bytes]:
+    return map(b",".join, zip(*(terms[start:] for start in range(size)), strict=False))
+
+
+def exact_keys(terms: Sequence[bytes]) -> set[int]:
+    keys = set(map(crc32, _windows(terms, 3)))
+    keys.update([crc32(term) for term in terms if len(term) >= _TELLING_DIGITS])
+    for size, most_bytes in _LONG_WINDOWS:
+        short = [window for window in _windows(terms, size) if len(window) <= most_bytes]
+        if not short:
+            break
+        keys.update(map(crc32, short))
+    return keys
+
+
+def alternate_keys(terms: Sequence[bytes]) -> set[int]:
+    """For terms that are every second term of an entry."""
+    return set(map(crc32, _windows(terms, 4), repeat(1)))
+
+
+def shapes(terms: Sequence[int]) -> Iterator[tuple[int, Shape]]:
+    """Each window's differences in lowest terms, which a factor and a summand leave alone."""
+    steps = list(map(sub, terms[1:], terms))
+    for place, (a, b, c, d) in enumerate(zip(steps, steps[1:], steps[2:], steps[3:], strict=False)):
+        if not a == b == c == d:
+            unit = gcd(a, b, c, d) if (a or b or c or d) > 0 else -gcd(a, b, c, d)
+            yield place, (a // unit, b // unit, c // unit, d // unit)
+
+
+def shape_keys(terms: Sequence[int]) -> set[int]:
+    return {crc32(b"%x,%x,%x,%x" % shape, 2) for _, shape in shapes(terms)}
+
+
+def unsigned(terms: Sequence[int]) -> list[bytes]:
+    return [b"%d" % abs(term) for term in terms]
+
+
+def integers(terms: Sequence[str]) -> list[int]:
+    """The terms up to the first that is longer than any that an entry lists."""
+    if max(map(len, terms), default=0) > LONGEST_TERM:
+        terms = terms[: next(i for i, term in enumerate(terms) if len(term) > LONGEST_TERM)]
+    return list(map(int, terms))
+
+
+def entry_keys(text: str) -> set[int]:
+    terms = text.replace("-", "").encode().split(b",")
+    leading = terms[:LEADING_TERMS]
+    return (
+        exact_keys(terms)
+        | alternate_keys(leading[::2])
+        | alternate_keys(leading[1::2])
+        | shape_keys(integers(text.split(",", LEADING_TERMS)[:LEADING_TERMS]))
+    )

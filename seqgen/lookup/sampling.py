@@ -1,0 +1,49 @@
+"""Generate the specimens of a catalog."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from seqgen.catalog.family import callee, calls_in
+from seqgen.catalog.loader import Catalog
+from seqgen.catalog.sweep import sweep
+from seqgen.engine.core import Engine
+from seqgen.errors import SeqgenError
+from seqgen.formula.nodes import Apply, Literal, Name
+from seqgen.formula.printer import unparse
+from seqgen.limits import Limits
+from seqgen.lookup.keys import LONGEST_TERM
+from seqgen.lookup.specimens import TERMS, Specimen
+from seqgen.progress import Progress
+
+_MOST_SETTINGS_SEARCHED_WIDELY = 3
+_LIMITS = Limits(number_digits=10 * LONGEST_TERM, steps=1e6)
+
+
+def _calls(catalog: Catalog, fractions: bool) -> Iterator[Apply]:
+    """The grid, and whatever settings the claims use beyond it."""
+    for family in catalog.listed:
+        if bool(family.rational) == fractions:
+            is_wide = len(family.args) - 1 <= _MOST_SETTINGS_SEARCHED_WIDELY
+            yield from sweep(family, catalog.search_grid if is_wide else catalog.grid, {})
+    for claim in catalog.claims:
+        for call in calls_in(claim.printed.formula):
+            is_constant = all(isinstance(arg, Literal) for arg in call.args[1:])
+            if is_constant and bool(callee(call).rational) == fractions:
+                yield call._replace(args=(Name("n"), *call.args[1:]))
+
+
+def sample_catalog(path: Path | None, fractions: bool, progress: Progress) -> list[Specimen]:
+    calls = list(dict.fromkeys(_calls(Catalog(path), fractions)))
+    engine = Engine(_LIMITS, quick_cells=0)
+    specimens = []
+    for call in progress.track(calls, len(calls), "Tabulating the catalog, once"):
+        family, terms = callee(call), []
+        # A family that outgrows the limits, or is undefined here, is searched as far as it goes.
+        with suppress(SeqgenError):
+            for term in engine.texts(call, range(family.offset, family.offset + TERMS)):
+                terms.append(term)
+        if set(terms) - {"0"}:
+            settings = unparse(call).removeprefix(f"{family.name}(n").removesuffix(")")
+            specimens.append(Specimen(family.name, settings, family.offset, f",{','.join(terms)},"))
+    return specimens

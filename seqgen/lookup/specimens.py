@@ -1,0 +1,64 @@
+"""The first terms of every family over the search grid, kept on disk for quick searching."""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from seqgen.catalog.sources import builtin_files, user_files
+from seqgen.errors import SeqgenError
+from seqgen.files import make_folder, read_bytes, writing
+from seqgen.limits import DEFAULT_LIMITS
+from seqgen.paths import home
+from seqgen.progress import Progress
+from seqgen.version import __version__
+
+TERMS = 72
+_FILES_KEPT = 8
+
+
+class Specimen(NamedTuple):
+    name: str
+    settings: str  # as they follow the index in a call: ", m=0, lo=2"
+    offset: int
+    terms: str  # with a comma before and after each
+
+    def formula(self, shift: int) -> str:
+        return f"{self.name}(n{f'{shift:+d}' if shift else ''}{self.settings})"
+
+    @property
+    def words(self) -> str:
+        """As a family and its arguments."""
+        return self.name + self.settings.replace(", ", " ")
+
+
+def load_specimens(catalog: Path | None, fractions: bool, progress: Progress) -> list[Specimen]:
+    """Of the families with a rational argument if `fractions`, and otherwise of the rest."""
+    digest = hashlib.sha256(f"{__version__} {TERMS} {fractions}".encode())
+    for file in [*builtin_files("families"), *builtin_files("claims"), *user_files(catalog)]:
+        digest.update(read_bytes(file, DEFAULT_LIMITS) + b"\0")
+    path = home() / "specimens" / f"{digest.hexdigest()[:24]}.tsv"
+    with suppress(OSError, ValueError):
+        check, _, body = path.read_bytes().partition(b"\n")
+        if check == _checksum(body):
+            rows = (line.split("\t") for line in body.decode().split("\n"))
+            return [
+                Specimen(name, settings, int(offset), terms)
+                for name, settings, offset, terms in rows
+            ]
+    from seqgen.lookup.sampling import sample_catalog
+
+    specimens = sample_catalog(catalog, fractions, progress)
+    body = "\n".join("\t".join(map(str, specimen)) for specimen in specimens).encode()
+    # Only a saving of time, so a home that cannot be written is no failure.
+    with suppress(SeqgenError, OSError):
+        older = sorted(make_folder(path.parent).glob("*.tsv"), key=lambda one: -one.stat().st_mtime)
+        for stale in older[_FILES_KEPT:]:
+            stale.unlink()
+        with writing(path) as stream:
+            stream.write(_checksum(body) + b"\n" + body)
+    return specimens
+
+
+def _checksum(body: bytes) -> bytes:
+    return hashlib.sha256(body).hexdigest().encode()

@@ -1,0 +1,117 @@
+"""The OEIS's two bulk files, stripped.gz and names.gz: read them, and download them."""
+
+import gzip
+import io
+import json
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seqgen.errors import LimitError, SeqgenError, UnavailableError, excerpt
+from seqgen.files import encoding_of, make_folder, replacing, writing
+from seqgen.limits import Limits
+from seqgen.progress import Progress
+
+if TYPE_CHECKING:
+    from seqgen.oeis.client import Client
+
+_LONGEST_LINE = 1_000_000
+_LONGEST_SILENCE = 10_000
+_TERMS_LINE = re.compile(r"A([0-9]{6})\s*,((?:-?[0-9]+,)*),?")
+_NAME_LINE = re.compile(r"A([0-9]{6})(?:\s+(.*))?", re.DOTALL)
+
+
+def _lines(path: Path, name: str, limits: Limits) -> Iterator[tuple[int, str]]:
+    """The numbered lines that are not comments, of a file that may be packed."""
+    try:
+        with ExitStack() as stack:
+            stream = stack.enter_context(path.open("rb"))
+            if stream.peek(2).startswith(b"\x1f\x8b"):
+                stream = io.BufferedReader(stack.enter_context(gzip.GzipFile(fileobj=stream)))
+            text = io.TextIOWrapper(stream, encoding_of(stream.peek(400)), "replace")
+            size = last_used = 0
+            for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+                size += len(line)
+                if size > limits.dump_bytes:
+                    raise LimitError(
+                        f"{name}: unpacks past the limit of {limits.dump_bytes:,.0f} bytes"
+                    )
+                if len(line) == _LONGEST_LINE or number - last_used > _LONGEST_SILENCE:
+                    raise SeqgenError(f"{name}:{number}: too large a stretch with no entry in it")
+                if (line := line.strip()) and not line.startswith("#"):
+                    last_used = number
+                    yield number, line
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise SeqgenError(f"{name}: the gzip data is damaged or cut off; get it again") from None
+    except OSError as error:
+        raise SeqgenError(f"cannot read {name}: {error.strerror}") from None
+
+
+def _records(
+    path: Path, name: str, limits: Limits, pattern: re.Pattern[str], example: str
+) -> Iterator[tuple[int, str]]:
+    seen = bytearray(1_000_000)
+    for number, line in _lines(path, name, limits):
+        match = pattern.fullmatch(line)
+        if match is None:
+            raise SeqgenError(
+                f"{name}:{number}: expected a line like {example!r}, not {excerpt(line)!r}"
+            )
+        if seen[entry := int(match[1])]:
+            raise SeqgenError(f"{name}:{number}: A{match[1]} is repeated")
+        seen[entry] = 1
+        yield entry, match[2] or ""
+    if not any(seen):
+        raise SeqgenError(f"{name}: holds no entries")
+
+
+def read_stripped(path: Path, limits: Limits, name: str = "") -> Iterator[tuple[int, str]]:
+    """Each entry's number and its comma-separated terms. Drafts with no terms are left out."""
+    records = _records(path, name or str(path), limits, _TERMS_LINE, "A000045 ,0,1,1,2,")
+    return ((number, terms[:-1]) for number, terms in records if terms)
+
+
+def read_names(path: Path, limits: Limits, name: str = "") -> Iterator[tuple[int, str]]:
+    for number, text in _records(path, name or str(path), limits, _NAME_LINE, "A000040 Primes."):
+        if re.fullmatch(r"(,-?[0-9]+)+,", text):
+            raise SeqgenError(f"{name or path}: holds terms, not names; are the two files swapped?")
+        yield number, text
+
+
+def download_dump(
+    name: str, client: "Client", folder: Path, limits: Limits, progress: Progress
+) -> Path:
+    """Bring "stripped" or "names" up to date. A copy that does not read whole replaces nothing."""
+    path = make_folder(folder) / f"{name}.gz"
+    record_path, validators = path.with_suffix(".json"), {}
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads(record_path.read_bytes())
+        if record["site"] == client.url and record["size"] == path.stat().st_size:
+            validators = dict(record["validators"])
+    with suppress(_Unchanged), replacing(path) as scratch:
+        with scratch.open("wb") as sink, progress.transfer(path.name) as advance:
+            reply = client.download(
+                f"/{path.name}", sink, limits.dump_bytes / 2, validators, progress=advance
+            )
+        if not reply.is_modified:
+            raise _Unchanged
+        read = read_stripped if name == "stripped" else read_names
+        try:
+            for _ in read(scratch, limits, f"{client.url}/{path.name}"):
+                pass
+        except LimitError:
+            raise
+        except SeqgenError as error:
+            raise UnavailableError(f"{error}; try again later") from None
+        validators = reply.validators
+    with writing(record_path) as stream:
+        record = {"site": client.url, "size": path.stat().st_size, "validators": validators}
+        stream.write(json.dumps(record).encode())
+    return path
+
+
+class _Unchanged(Exception):
+    """Leaves `replacing` without replacing anything."""

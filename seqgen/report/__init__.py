@@ -1,0 +1,1 @@
+"""Results as text, JSON, JUnit, HTML and pictures. Nothing here prints."""

@@ -1,0 +1,40 @@
+"""What GitHub Actions shows of a report: annotations on the catalog, and the job's summary."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from seqgen.report.escaping import markdown, printable
+from seqgen.report.model import Item, Report
+from seqgen.report.text import explanation
+
+
+def _data(text: str) -> str:
+    return printable(text).replace("%", "%25").replace("\n", "%0A")
+
+
+def _property(text: str) -> str:
+    return _data(text).replace(":", "%3A").replace(",", "%2C")
+
+
+def _relative(item: Item, workspace: Path) -> str:
+    path, root = item.place.path.resolve(), workspace.resolve()
+    return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
+
+
+def annotations(report: Report, strict: bool, workspace: Path) -> Iterator[str]:
+    for item in report.notable:
+        if report.is_failure(item, strict) or item.status == "unavailable":
+            level = "warning" if item.status == "unavailable" else "error"
+            where = f"file={_property(_relative(item, workspace))},line={item.place.line}"
+            title = _property(f"{item.title}: {item.status}")
+            yield f"::{level} {where},title={title}::{_data(chr(10).join(explanation(item)))}\n"
+
+
+def summary(report: Report) -> Iterator[str]:
+    yield f"## seqgen {report.command}\n\n{markdown(report.totals)}\n\n"
+    if report.notable:
+        yield "| Status | What | Found | Correction |\n| --- | --- | --- | --- |\n"
+        for item in report.notable:
+            cells = (item.status, item.title, item.detail, item.correction)
+            yield f"| {' | '.join(map(markdown, cells))} |\n"
+        yield "\n"

@@ -1,0 +1,40 @@
+"""A report as JUnit XML, with a test for each claim or formula."""
+
+from collections import Counter
+from xml.etree import ElementTree
+
+from seqgen.report.escaping import one_line
+from seqgen.report.model import Report
+from seqgen.report.text import explanation
+
+
+def render_junit(report: Report, strict: bool) -> str:
+    """A known erratum passes, unless `strict`; evidence that could not be had is an error."""
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(root, "testsuite", name=f"seqgen {report.command}")
+    seen: Counter[str] = Counter()
+    for item in report.items:
+        name = one_line(f"{item.title}: {item.statement}" if item.url else item.title)
+        seen[name] += 1
+        case = ElementTree.SubElement(
+            suite,
+            "testcase",
+            name=name if seen[name] == 1 else f"{name} #{seen[name]}",
+            classname=f"seqgen.{report.command}",
+            file=one_line(str(item.place.path)),
+            line=str(item.place.line),
+        )
+        body = "\n".join([f"{item.status}: {item.measure}", *explanation(item)])
+        if report.is_failure(item, strict) or item.status == "unavailable":
+            tag = "error" if item.status == "unavailable" else "failure"
+            ElementTree.SubElement(
+                case, tag, type=item.status, message=one_line(item.detail)
+            ).text = body
+        else:
+            ElementTree.SubElement(case, "system-out").text = body
+    for element in (root, suite):
+        element.set("tests", str(len(report.items)))
+        element.set("failures", str(len(suite.findall("testcase/failure"))))
+        element.set("errors", str(len(suite.findall("testcase/error"))))
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
