@@ -1,6 +1,7 @@
 """Generate the tables that the store lacks, on one core or several, with a single writer."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from seqgen.catalog.loader import Catalog
@@ -119,6 +120,20 @@ def lacking(
     return due, len(wanted) - len(due)
 
 
+class _Worker:
+    """Sent to each process once, so that the families of all its tables are shared."""
+
+    def __init__(self, tables: Sequence[Tabulation], limits: Limits) -> None:
+        self.tables, self.limits = tables, limits
+
+    @cached_property
+    def engine(self) -> Engine:
+        return Engine(self.limits, quick_cells=0)
+
+    def __call__(self, place: int) -> list[str]:
+        return list(self.tables[place].generate(self.engine))
+
+
 def build(
     store: Store,
     tables: Iterable[Tabulation],
@@ -130,9 +145,10 @@ def build(
     due, up_to_date = lacking(store, tables, force)
     results: Iterable[tuple[Tabulation, Iterable[str]]]
     if jobs > 1 and len(due) > 1:
-        from seqgen.checks.workers import generated_in_parallel
+        from seqgen.parallel import map_in_parallel
 
-        results = generated_in_parallel(due, limits, jobs)
+        generated = map_in_parallel(_Worker(due, limits), range(len(due)), jobs)
+        results = ((due[place], terms) for place, terms in generated)
     else:
         engine = Engine(limits, quick_cells=0)
         results = ((table, table.generate(engine)) for table in due)

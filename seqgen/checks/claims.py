@@ -191,7 +191,8 @@ class _Judge:
     def shrinkage(self, claim: Claim, evidence: Evidence) -> str:
         pin = self.pins.get(claim.oeis)
         if pin and evidence.indices.stop < pin.indices.stop:
-            return f"the b-file ends at n={evidence.indices[-1]}, the pinned one at n={pin.indices[-1]}"
+            last = evidence.indices[-1]
+            return f"the b-file ends at n={last}, the pinned one at n={pin.indices[-1]}"
         return ""
 
 

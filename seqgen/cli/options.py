@@ -1,5 +1,6 @@
 """The options and argument types that commands share."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -123,6 +124,18 @@ def complete_family(
 def sequence_argument(metavar: str = "SEQUENCE", required: bool = True) -> Decorator:
     return click.argument(
         "words", metavar=metavar, nargs=-1, required=required, shell_complete=complete_family
+    )
+
+
+def jobs_option(default: int) -> Decorator:
+    return click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(0, 256),
+        default=default,
+        show_default=True,
+        callback=lambda _context, _option, jobs: jobs or os.cpu_count() or 1,
+        help="Processes to use; 0 for one on each core.",
     )
 
 

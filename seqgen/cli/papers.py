@@ -14,17 +14,13 @@ from seqgen.errors import SeqgenError, UnavailableError
 from seqgen.files import decode, read_bytes, read_stream
 from seqgen.limits import Limits
 from seqgen.oeis.bfile import parse_bfile
-from seqgen.report.escaping import counted, printable
+from seqgen.report.escaping import counted, counted_terms, printable
 
 
 def _content(file: Path, limits: Limits) -> bytes:
     if str(file) == "-":
         return read_stream(sys.stdin.buffer, "standard input", limits)
     return read_bytes(file, limits)
-
-
-def _terms(indices: range) -> str:
-    return f"{counted(len(indices), 'term')}, n={indices.start}..{indices[-1]}"
 
 
 @command("check")
@@ -48,7 +44,7 @@ def check_command(
         for line, what, count in bfile.departures
     ]
     form = "departs from the strict format" if bfile.departures else "in the strict format"
-    lines.append(f"{file}: {_terms(bfile.indices)}, {form}")
+    lines.append(f"{file}: {counted_terms(bfile.indices)}, {form}")
     is_failure = strict and bool(bfile.departures)
     if sequence is not None:
         from seqgen.checks.bfiles import compare_bfile
@@ -57,7 +53,9 @@ def check_command(
         if not compared:
             raise UnavailableError(f"no term was compared: {sequence} starts after {file} ends")
         lines.append(
-            f"MISMATCH {mismatch}" if mismatch else f"Agrees with {sequence}: {_terms(compared)}"
+            f"MISMATCH {mismatch}"
+            if mismatch
+            else f"Agrees with {sequence}: {counted_terms(compared)}"
         )
         is_failure = is_failure or bool(mismatch)
     emit(printable(line) + "\n" for line in lines)
@@ -93,9 +91,8 @@ def cited_command(file: Path, style: str, catalog: Path | None, limits: Limits) 
             for oeis in found.uncovered
         ]
         lines += [f"{oeis} has a claim, but is not cited" for oeis in found.uncited]
-        lines.append(
-            f"{counted(len(found.cited), 'A-number')} cited, {len(found.uncovered)} without a claim."
-        )
+        cited = counted(len(found.cited), "A-number")
+        lines.append(f"{cited} cited, {len(found.uncovered)} without a claim.")
         emit(printable(line) + "\n" for line in lines)
     if not found.cited:
         raise UnavailableError(f"{file} cites no A-number, so nothing was checked")

@@ -12,6 +12,7 @@ from seqgen.cli.options import (
     Span,
     command,
     format_option,
+    jobs_option,
     network_options,
     output_option,
     sequence_argument,
@@ -33,10 +34,12 @@ _SEQUENCE_TERMS = 40
 @command("index")
 @click.option("--stripped", type=PATH, metavar="FILE", help="A local stripped or stripped.gz.")
 @click.option("--names", type=PATH, metavar="FILE", help="A local names or names.gz.")
+@jobs_option(0)
 @network_options
 def index_command(
     stripped: Path | None,
     names: Path | None,
+    jobs: int,
     delay: float,
     timeout: float,
     catalog: Path | None,
@@ -57,11 +60,11 @@ def index_command(
 
     Catalog(catalog)
     if stripped is not None:
-        count, is_new = build_index(stripped, names, limits, Terminal()), True
+        count, is_new = build_index(stripped, names, jobs, limits, Terminal()), True
     elif names is not None:
         raise SeqgenError("--names goes with --stripped")
     else:
-        count, is_new = download_and_index(Client(delay, timeout), limits, Terminal())
+        count, is_new = download_and_index(Client(delay, timeout), jobs, limits, Terminal())
     # Done now, so that the first lookup is as quick as the rest.
     load_specimens(catalog, False, Terminal())
     state = "Indexed" if is_new else "Up to date:"
@@ -160,6 +163,5 @@ def discover_command(style: str, output: Path | None, catalog: Path | None, limi
         emit_json(discovery_record(found), output)
     else:
         emit(render_discovery(found), output)
-    say(
-        f"{len(found.covered)} covered, {len(found.uncited)} uncited, {len(found.absent)} not in the index."
-    )
+    uncited, absent = len(found.uncited), len(found.absent)
+    say(f"{len(found.covered)} covered, {uncited} uncited, {absent} not in the index.")

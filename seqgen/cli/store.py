@@ -1,6 +1,5 @@
 """`build` and `pin`."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from seqgen.catalog.sequence import parse_settings
 from seqgen.checks.build import Selection, build, planned
 from seqgen.checks.pinning import pin_claims
 from seqgen.cli.console import Terminal, emit, say
-from seqgen.cli.options import PATH, Span, command, evidence_options, sequence_argument
+from seqgen.cli.options import PATH, Span, command, evidence_options, jobs_option, sequence_argument
 from seqgen.errors import SeqgenError
 from seqgen.limits import Limits
 from seqgen.oeis.pins import pins_path
@@ -29,14 +28,7 @@ from seqgen.store.database import open_store
 @click.option(
     "--only", type=click.Choice(["cited", "grid"]), help="Build one of the two kinds of table."
 )
-@click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(0, 256),
-    default=1,
-    show_default=True,
-    help="Processes to use; 0 for one on each core.",
-)
+@jobs_option(1)
 @click.option("--force", is_flag=True, help="Regenerate what is up to date too.")
 def build_command(
     words: tuple[str, ...],
@@ -62,7 +54,7 @@ def build_command(
     selection = Selection(families, grid, span, cited=only != "grid", grids=only != "cited")
     tables = planned(Catalog(catalog), selection, limits)
     with open_store() as store:
-        built = build(store, tables, limits, Terminal(), jobs or os.cpu_count() or 1, force)
+        built = build(store, tables, limits, Terminal(), jobs, force)
     made = f"{counted(built.sequences, 'sequence')} ({counted(built.terms, 'term')})"
     emit([f"Built {made}; {built.up_to_date:,} up to date, in {store.path}\n"])
 
@@ -99,9 +91,6 @@ def pin_command(
         say(f"{oeis}: not pinned: {cause}")
     if result.pins:
         terms = sum(len(pin.indices) for pin in result.pins.values())
-        emit(
-            [
-                f"Pinned {counted(terms, 'term')} of {counted(len(result.pins), 'A-number')} in {path}\n"
-            ]
-        )
+        pinned = f"{counted(terms, 'term')} of {counted(len(result.pins), 'A-number')}"
+        emit([f"Pinned {pinned} in {path}\n"])
     sys.exit(3 if result.failures else 0)

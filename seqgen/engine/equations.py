@@ -18,6 +18,7 @@ from seqgen.formula.nodes import Apply, Call, Chain, Loop, Name, Node, Unary, fr
 from seqgen.formula.values import Infinity, Number, Value, length
 
 _LONGEST_SUM = 100_000
+_MOST_TERMS_KEPT = 10_000
 _MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
@@ -62,8 +63,20 @@ class Linearizer:
     def __init__(self, general: General, value: Callable[[Family, Args], Number]) -> None:
         self.general, self.budget, self.value = general, general.budget, value
         self._facts: dict[int, tuple[Node, frozenset[str], bool]] = {}
+        self._equations: dict[Instance, Form] = {}
+        self._terms_kept = 0
 
     def equation(self, instance: Instance) -> Form:
+        """Kept for a while, since neighbouring settings share most of their instances."""
+        if instance not in self._equations:
+            if self._terms_kept > _MOST_TERMS_KEPT:
+                self._equations, self._terms_kept = {}, 0
+            form = self._derive(instance)
+            self._equations[instance] = form
+            self._terms_kept += len(form)
+        return self._equations[instance]
+
+    def _derive(self, instance: Instance) -> Form:
         family = instance.family
         fixed = {
             name: value

@@ -48,7 +48,7 @@ class Table:
 
     @property
     def cumulative_direction(self) -> str:
-        """Either "at_most" or "at_least" if the family says that it accumulates along the column."""
+        """Either "at_most" or "at_least" if the family accumulates along the column."""
         if self.direct is None:
             return ""
         family, settings, _ = self.direct

@@ -12,7 +12,7 @@ _FEWEST_BEFORE_A_MISS = 6
 
 
 def information(terms: Sequence[int]) -> list[float]:
-    """About how many bits each term adds. One that continues a line or a cycle adds next to none."""
+    """About how many bits each term adds: next to none if it continues a line or a cycle."""
     bits, seen = [], set()
     for place, term in enumerate(terms):
         earlier = terms[max(0, place - 4) : place]
@@ -33,7 +33,11 @@ class Alignment(NamedTuple):
     shift: int
     agreed: int
     bits: float
-    miss: int | None  # the query's first term after `start` that disagrees
+    misses: Sequence[int] = ()  # the query's terms after `start` that disagree
+
+    @property
+    def miss(self) -> int | None:
+        return self.misses[0] if self.misses else None
 
     @property
     def entry_start(self) -> int:
@@ -74,7 +78,7 @@ class Aligner:
         terms = self.terms
         start, stop = max(0, -shift), min(len(terms), len(entry) - shift)
         if terms[start:stop] == entry[start + shift : stop + shift]:
-            return Alignment(start, shift, stop - start, sum(self.bits[start:stop]), None)
+            return Alignment(start, shift, stop - start, sum(self.bits[start:stop]))
         wrong = [place for place in range(start, stop) if terms[place] != entry[place + shift]]
         # Either side may start with zeros and ones of its own convention.
         lead = max(self.lead, _lead(entry) - shift)
@@ -82,9 +86,9 @@ class Aligner:
         wrong = [place for place in wrong if place >= start]
         if wrong and len(wrong) * 4 > stop - start:
             # It parts for good: agreement after that is chance.
-            stop, wrong = wrong[0] + 1, wrong[:1]
-        agreed = stop - start - len(wrong)
+            stop = wrong[0]
+        agreeing = sorted(set(range(start, stop)).difference(wrong))
+        agreed = len(agreeing)
         if agreed < (_FEWEST_BEFORE_A_MISS if wrong else self._anchor):
             return None
-        bits = sum(self.bits[start:stop]) - sum(self.bits[place] for place in wrong)
-        return Alignment(start, shift, agreed, bits, wrong[0] if wrong else None)
+        return Alignment(start, shift, agreed, sum(self.bits[place] for place in agreeing), wrong)

@@ -20,8 +20,8 @@ from seqgen.paths import home
 from seqgen.store.faults import explained
 
 FORMAT = 1
-BUCKET_SHIFT, CHECK_MASK, NUMBER_BITS = 14, 0xFFF, 20
-_POSTINGS_PER_CANDIDATE = 150
+BUCKET_SHIFT, CHECK_MASK, NUMBER_BITS = 16, 0xFFF, 20
+_POSTINGS_PER_CANDIDATE = 250
 _REMEDY = "run `seqgen index` to build it again"
 
 

@@ -5,6 +5,7 @@ import sqlite3
 from array import array
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import chain, islice
 from pathlib import Path
 
 from seqgen.errors import SeqgenError
@@ -12,12 +13,18 @@ from seqgen.files import make_folder, replacing
 from seqgen.limits import Limits
 from seqgen.lookup import index
 from seqgen.lookup.index import BUCKET_SHIFT, CHECK_MASK, NUMBER_BITS, index_path, open_index
-from seqgen.lookup.keys import entry_keys
+from seqgen.lookup.keys import batch_keys
 from seqgen.oeis.client import Client
 from seqgen.oeis.dumps import download_dump, read_names, read_stripped
+from seqgen.parallel import map_in_parallel
 from seqgen.paths import home
 from seqgen.progress import Progress
 from seqgen.store.faults import explained
+
+_Batch = list[tuple[int, str]]
+_BATCH_ENTRIES = 1000
+# Filing the keys takes the main process about as long as making them takes one worker.
+_MOST_USEFUL_JOBS = 2
 
 # The scratch file is thrown away on any failure, so it needs no journal.
 _SCHEMA = f"""
@@ -32,7 +39,9 @@ CREATE TABLE source (sha256 TEXT NOT NULL, entries INTEGER NOT NULL) STRICT;
 """
 
 
-def download_and_index(client: Client, limits: Limits, progress: Progress) -> tuple[int, bool]:
+def download_and_index(
+    client: Client, jobs: int, limits: Limits, progress: Progress
+) -> tuple[int, bool]:
     """The number of entries, and whether the index had to be built."""
     with closing(client):
         stripped = download_dump("stripped", client, home() / "dumps", limits, progress)
@@ -41,7 +50,7 @@ def download_and_index(client: Client, limits: Limits, progress: Progress) -> tu
         is_same = old is not None and old.source() == _hash(stripped, names)
         if old and is_same and old.link.execute("PRAGMA quick_check").fetchone()[0] == "ok":
             return old.size(), False
-    return build_index(stripped, names, limits, progress), True
+    return build_index(stripped, names, jobs, limits, progress), True
 
 
 def _hash(*paths: Path | None) -> str:
@@ -53,16 +62,32 @@ def _hash(*paths: Path | None) -> str:
     return digest.hexdigest()
 
 
-def build_index(stripped: Path, names: Path | None, limits: Limits, progress: Progress) -> int:
+def _keyed(
+    entries: Iterator[tuple[int, str]], jobs: int
+) -> Iterator[tuple[_Batch, list["array[int]"]]]:
+    batches = iter(lambda: list(islice(entries, _BATCH_ENTRIES)), [])
+    first = next(batches, [])
+    batches = chain([first], batches)
+    if jobs > 1 and len(first) == _BATCH_ENTRIES:
+        return map_in_parallel(batch_keys, batches, min(jobs, _MOST_USEFUL_JOBS))
+    return ((batch, batch_keys(batch)) for batch in batches)
+
+
+def build_index(
+    stripped: Path, names: Path | None, jobs: int, limits: Limits, progress: Progress
+) -> int:
     path = index_path()
     make_folder(path.parent)
     buckets = [array("I") for _ in range(1 << (32 - BUCKET_SHIFT))]
+    file_in = [bucket.append for bucket in buckets]
 
     def filed() -> Iterator[tuple[int, str]]:
-        for number, terms in progress.track(read_stripped(stripped, limits), None, "Indexing"):
-            for key in entry_keys(terms):
-                buckets[key >> BUCKET_SHIFT].append((key & CHECK_MASK) << NUMBER_BITS | number)
-            yield number, terms
+        entries = iter(progress.track(read_stripped(stripped, limits), None, "Indexing"))
+        for batch, all_keys in _keyed(entries, jobs):
+            for (number, _), keys in zip(batch, all_keys, strict=True):
+                for key in keys:
+                    file_in[key >> BUCKET_SHIFT]((key & CHECK_MASK) << NUMBER_BITS | number)
+            yield from batch
 
     with replacing(path) as scratch, explained(path, "run `seqgen index` again"):
         address = f"{scratch.as_uri()}?nolock=1"

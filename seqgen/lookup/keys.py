@@ -3,18 +3,21 @@
 A key is a CRC of a window of terms. Signs are dropped first, so one search finds both kinds.
 """
 
+import re
+from array import array
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 from math import gcd
 from operator import sub
 from zlib import crc32
 
-# Small terms say little, so they are also filed in longer windows: (terms, most bytes).
-_LONG_WINDOWS = ((8, 19), (20, 39))
+# One-digit terms say little, so they are also filed in longer windows.
+_SMALL_WINDOW, _FEW_VALUES_WINDOW = 7, 18
+_SMALL_STRETCH = re.compile(rb"\0{%d,}" % _SMALL_WINDOW)
 _TELLING_DIGITS = 7
 SHAPE_TERMS = 5
 # Only this many leading terms are filed by shape and by every second term, to save room.
-LEADING_TERMS = 26
+LEADING_TERMS = 22
 LONGEST_TERM = 600
 
 Shape = tuple[int, int, int, int]
@@ -27,11 +30,13 @@ def _windows(terms: Sequence[bytes], size: int) -> Iterator[bytes]:
 def exact_keys(terms: Sequence[bytes]) -> set[int]:
     keys = set(map(crc32, _windows(terms, 3)))
     keys.update([crc32(term) for term in terms if len(term) >= _TELLING_DIGITS])
-    for size, most_bytes in _LONG_WINDOWS:
-        short = [window for window in _windows(terms, size) if len(window) <= most_bytes]
-        if not short:
-            break
-        keys.update(map(crc32, short))
+    sizes = list(map(len, terms))
+    if sizes.count(1) >= _SMALL_WINDOW:
+        for stretch in _SMALL_STRETCH.finditer(bytes([size > 1 for size in sizes])):
+            small = terms[stretch.start() : stretch.end()]
+            keys.update(map(crc32, _windows(small, _SMALL_WINDOW)))
+            if len(small) >= _FEW_VALUES_WINDOW and len(set(small)) <= 3:
+                keys.update(map(crc32, _windows(small, _FEW_VALUES_WINDOW)))
     return keys
 
 
@@ -73,3 +78,7 @@ def entry_keys(text: str) -> set[int]:
         | alternate_keys(leading[1::2])
         | shape_keys(integers(text.split(",", LEADING_TERMS)[:LEADING_TERMS]))
     )
+
+
+def batch_keys(entries: Sequence[tuple[int, str]]) -> list["array[int]"]:
+    return [array("I", entry_keys(terms)) for _, terms in entries]

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from seqgen.errors import SeqgenError, excerpt
 
-_MINUS_SIGNS = str.maketrans("−–‐‑", "----")
+_MINUS_SIGNS = str.maketrans("−–\u2010\u2011", "----")
 _SEPARATORS = re.compile(r"""[\s,;()\[\]{}"'$\u200b]+""")
 _TERM = re.compile(r"([-+]?)0*([0-9]+)(?:/0*([1-9][0-9]*))?")
 _ENDING = re.compile(r"(\.+|…|\\[lc]?dots|etc\.?)(?=[\s,;)\]}\"'$]*\Z)")

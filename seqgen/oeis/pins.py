@@ -8,14 +8,11 @@ from typing import Any
 from seqgen.errors import SeqgenError
 from seqgen.files import make_folder, read_text, writing
 from seqgen.limits import DEFAULT_LIMITS
+from seqgen.oeis.credit import CREDIT
 from seqgen.oeis.evidence import Evidence, digest
 from seqgen.paths import BUILTIN_PINS, IS_CHECKOUT, home
 
 FORMAT = 1
-CREDIT = (
-    "Data from The On-Line Encyclopedia of Integer Sequences (https://oeis.org/), "
-    "licensed under CC BY-SA 4.0."
-)
 _LISTED_TERMS = 60
 _LISTED_DIGITS = 3000
 

@@ -55,17 +55,18 @@ def _generating_function(family: Description) -> Iterator[str]:
         if missing:
             yield f"Give {' '.join(missing)} for the generating function.\n"
         else:
-            yield "No generating function: this is not a linear recurrence with constant coefficients.\n"
+            yield "No generating function: not a linear recurrence with constant coefficients.\n"
         return
     if family.settings:
         yield f"At {' '.join(f'{name}={value}' for name, value in family.settings.items())}:\n"
     yield f"G.f.: {family.generating_function}\n"
     if family.marked:
-        yield f"y marks {family.marked}; give {family.marked}= for the signature and the growth rate.\n"
+        yield f"y marks {family.marked}; give {family.marked}= for the signature and the growth.\n"
     elif not family.signature:
         yield f"Every term is 0 from n = {family.signature_from} on.\n"
     else:
-        yield f"Signature: ({','.join(map(to_text, family.signature))}), for n >= {family.signature_from}\n"
+        weights = ",".join(map(to_text, family.signature))
+        yield f"Signature: ({weights}), for n >= {family.signature_from}\n"
         if family.growth_rate:
             power = {0: "", 1: ", times n"}.get(
                 family.growth_power or 0, f", times n^{family.growth_power}"

@@ -5,8 +5,8 @@ from typing import Any
 
 from seqgen.errors import excerpt
 from seqgen.lookup.discovery import Discovery, Match
+from seqgen.oeis.credit import CREDIT
 from seqgen.report.escaping import counted, one_line
-from seqgen.report.matches import CREDIT
 
 _TERMS_SHOWN = 16
 _ALIASES_SHOWN = 4
@@ -52,10 +52,11 @@ def render_discovery(found: Discovery) -> Iterator[str]:
     yield f"# {CREDIT}\n\n# Matches that a claim covers: {len(found.covered)}\n"
     yield from (f"#   {match.oeis}  {_aliases(match.sequences)}\n" for match in found.covered)
     yield f"\n# Matches that no claim covers: {len(found.uncited)}\n"
-    yield "# The index has no offsets. Where a guessed one is wrong, `validate` names the right shift.\n"
+    yield "# The index has no offsets. If a guessed one is wrong, `validate` names the shift.\n"
     for match in found.uncited:
         offset = f"offset {match.offset}" + ("" if match.is_offset_known else ", guessed")
-        yield f"\n# {match.oeis}: {_aliases(match.sequences)} ({match.agreed} terms agree; {offset})\n"
+        agreement = f"{match.agreed} terms agree; {offset}"
+        yield f"\n# {match.oeis}: {_aliases(match.sequences)} ({agreement})\n"
         if match.name:
             yield f"# {excerpt(one_line(match.name), 200)}\n"
         yield _claim(match)
@@ -63,5 +64,6 @@ def render_discovery(found: Discovery) -> Iterator[str]:
     for one in found.absent:
         start = next(place for place, term in enumerate(one.terms) if term != "0")
         terms = ",".join(one.terms[start : start + _TERMS_SHOWN])
-        yield f"#   {_aliases(one.sequences)}: {f'{start} zeros, ' * (start > 1)}{'0,' * (start == 1)}{excerpt(terms, 120)}\n"
+        zeros = f"{start} zeros, " if start > 3 else "0," * start
+        yield f"#   {_aliases(one.sequences)}: {zeros}{excerpt(terms, 120)}\n"
     yield f"\n# Left out as too plain to tell apart: {counted(found.too_plain, 'sequence')}\n"

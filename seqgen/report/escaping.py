@@ -33,3 +33,7 @@ def markdown(text: str) -> str:
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def counted_terms(indices: range) -> str:
+    return f"{counted(len(indices), 'term')}, n={indices.start}..{indices[-1]}"

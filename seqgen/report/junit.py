@@ -24,7 +24,7 @@ def render_junit(report: Report, strict: bool) -> str:
             file=one_line(str(item.place.path)),
             line=str(item.place.line),
         )
-        body = "\n".join([f"{item.status}: {item.measure}", *explanation(item)])
+        body = "\n".join([item.status, *explanation(item)])
         if report.is_failure(item, strict) or item.status == "unavailable":
             tag = "error" if item.status == "unavailable" else "failure"
             ElementTree.SubElement(

@@ -7,13 +7,13 @@ from seqgen.catalog.anumber import anumber, entry_url
 from seqgen.errors import excerpt
 from seqgen.lookup.identify import Identification
 from seqgen.lookup.matching import Hit
+from seqgen.oeis.credit import CREDIT
 from seqgen.report.escaping import counted, one_line
-
-CREDIT = "Entries are from The On-Line Encyclopedia of Integer Sequences, https://oeis.org/ (CC BY-SA 4.0)."
 
 
 def _hit_record(hit: Hit) -> dict[str, Any]:
-    oeis, (start, shift, agreed, bits, miss) = anumber(hit.entry.number), hit.alignment
+    oeis, miss = anumber(hit.entry.number), hit.alignment.miss
+    start, shift, agreed, bits, _ = hit.alignment
     return {
         "oeis": oeis,
         "name": hit.entry.name or None,

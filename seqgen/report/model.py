@@ -9,7 +9,7 @@ from seqgen.catalog.claim import Assertion
 from seqgen.catalog.entries import Place
 from seqgen.checks.audit import Finding
 from seqgen.checks.claims import Verdict
-from seqgen.report.escaping import counted
+from seqgen.report.escaping import counted, counted_terms
 from seqgen.version import __version__
 
 FAILED = ("mismatch", "fails")
@@ -110,7 +110,7 @@ def _claim_item(verdict: Verdict) -> Item:
     claim, compared = verdict.claim, verdict.compared
     measure = "nothing compared"
     if compared:
-        measure = f"{counted(len(compared), 'term')} (n={compared.start}..{compared[-1]}) by {verdict.evidence}"
+        measure = f"{counted_terms(compared)}, by {verdict.evidence}"
     return Item(
         claim.oeis,
         claim.section,

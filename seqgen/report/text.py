@@ -1,6 +1,7 @@
 """The terminal report of `validate` and `audit`: what needs attention, then one line of totals."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 
 from seqgen.report.escaping import one_line
 from seqgen.report.model import FAILED, PASSED, Item, Report
@@ -13,40 +14,56 @@ def plain(text: str, colour: str) -> str:
     return text
 
 
-def explanation(item: Item) -> list[str]:
-    lines = [f"printed:    {item.statement}"]
-    if item.detail:
-        lines.append(f"found:      {item.detail}")
-    if item.correction:
-        lines.append(f"correction: {item.correction} ({item.measure})")
-    if item.note:
-        lines.append(f"note:       {item.note}")
-    if item.status in FAILED:
-        lines.append(f"at:         {item.place.path}:{item.place.line}")
-    return list(map(one_line, lines))
+def _colour(item: Item) -> str:
+    return "red" if item.status in FAILED else "green" if item.status in PASSED else "yellow"
+
+
+def _facts(item: Item) -> dict[str, str]:
+    return {
+        "printed": item.statement,
+        "found": item.detail,
+        "correction": item.correction,
+        "compared": item.measure,
+        "note": item.note,
+        "read as": item.reading,
+        "at": f"{item.place.path}:{item.place.line}",
+    }
+
+
+def explanation(item: Item, keys: Collection[str] | None = None) -> list[str]:
+    return [
+        f"{key + ':':12}{one_line(text)}"
+        for key, text in _facts(item).items()
+        if text and (keys is None or key in keys)
+    ]
+
+
+def _shown(item: Item, verbose: bool) -> tuple[str, ...]:
+    if item.status == "unavailable":
+        return ()
+    if verbose:
+        return ("printed", "correction", "compared", "note", "read as", "at")
+    # A formula is too long to repeat at a glance; its correction names the place in it.
+    printed = ("printed",) if item.url else ()
+    return (*printed, "correction", *(("at",) if item.status in FAILED else ()))
 
 
 def render_text(report: Report, verbose: bool, paint: Paint = plain) -> Iterator[str]:
-    unavailable = [item for item in report.notable if item.status == "unavailable"]
-    skipped = [item for item in unavailable if item.detail.startswith("not requested")]
-    folded = skipped[1:] if not verbose and len(skipped) > _ALIKE_SHOWN else []
+    causes: Counter[str] = Counter()
     for item in report.notable:
-        if item in folded:
-            if item is folded[0]:
-                yield f"{paint('UNAVAILABLE', 'yellow')} {len(folded)} more, likewise; -v lists them\n"
-            continue
-        label = paint(item.status.upper(), "red" if item.status in FAILED else "yellow")
-        yield one_line(f"{{}} {item.title}: {item.detail}").replace("{}", label, 1) + "\n"
-        if item.status in FAILED or (item.status == "erratum" and (verbose or item.url)):
-            yield from (
-                f"    {line}\n"
-                for line in explanation(item._replace(detail="", note=item.note * verbose))
-            )
-        elif item.correction:
-            yield f"    correction: {one_line(item.correction)}\n"
+        if item.status == "unavailable" and not verbose:
+            causes[item.detail] += 1
+            if causes[item.detail] > _ALIKE_SHOWN:
+                continue
+        heading = one_line(f"{item.title}: {item.detail}")
+        yield f"{paint(item.status.upper(), _colour(item))} {heading}\n"
+        yield from (f"    {line}\n" for line in explanation(item, _shown(item, verbose)))
+    for cause, count in causes.items():
+        if count > _ALIKE_SHOWN:
+            yield f"{count - _ALIKE_SHOWN} more unavailable (-v lists them): {one_line(cause)}\n"
     for item in report.items:
         if item.status in PASSED and (verbose or item.detail):
             remarks = "".join(f". {remark}" for remark in (item.detail, item.reading) if remark)
-            line = one_line(f"{item.title}: {item.statement}: {item.measure}{remarks}")
-            yield f"{paint(item.status, 'green')} {line}\n"
+            line = one_line(f"{item.title}: {item.statement}; {item.measure}{remarks}")
+            yield f"{paint(item.status, _colour(item))} {line}\n"
     yield report.totals + "\n"
