@@ -107,7 +107,6 @@ def replacing(path: Path) -> Iterator[Path]:
         with scratch.open("xb") as claim:
             _lock(claim)
             yield scratch
-            os.fsync(claim.fileno())
         if target.exists():
             scratch.chmod(stat.S_IMODE(target.stat().st_mode))
         scratch.replace(target)

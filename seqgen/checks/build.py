@@ -19,6 +19,7 @@ from seqgen.progress import Progress
 from seqgen.store.database import Store
 
 _GRID_TERMS = 101
+_TERMS_PER_SHARE = 4000
 
 
 class Selection(NamedTuple):
@@ -130,8 +131,18 @@ class _Worker:
     def engine(self) -> Engine:
         return Engine(self.limits, quick_cells=0)
 
-    def __call__(self, place: int) -> list[str]:
-        return list(self.tables[place].generate(self.engine))
+    def __call__(self, share: range) -> list[list[str]]:
+        return [list(self.tables[place].generate(self.engine)) for place in share]
+
+
+def _shares(tables: Sequence[Tabulation]) -> Iterator[range]:
+    """Short neighbouring tables go to one worker together, since they share their equations."""
+    start = terms = 0
+    for stop, table in enumerate(tables, 1):
+        terms += len(table.indices)
+        if terms >= _TERMS_PER_SHARE or stop == len(tables):
+            yield range(start, stop)
+            start, terms = stop, 0
 
 
 def build(
@@ -147,8 +158,12 @@ def build(
     if jobs > 1 and len(due) > 1:
         from seqgen.parallel import map_in_parallel
 
-        generated = map_in_parallel(_Worker(due, limits), range(len(due)), jobs)
-        results = ((due[place], terms) for place, terms in generated)
+        generated = map_in_parallel(_Worker(due, limits), _shares(due), jobs)
+        results = (
+            (due[place], terms)
+            for share, tables in generated
+            for place, terms in zip(share, tables, strict=True)
+        )
     else:
         engine = Engine(limits, quick_cells=0)
         results = ((table, table.generate(engine)) for table in due)

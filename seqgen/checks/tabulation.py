@@ -53,8 +53,8 @@ def _flattened(engine: Engine, formula: Node, triangle: Triangle, indices: range
     rows = [row for row in rows if row[2] + len(row[1]) > indices.start]
     spans = {number: columns for number, columns, _ in rows}
     table = Table(engine, formula, triangle.by, spans.__getitem__)
-    cells = chain.from_iterable(table.texts(range(rows[0][0], rows[-1][0] + 1)))
-    return islice(cells, indices.start - rows[0][2], indices.stop - rows[0][2])
+    cells = chain.from_iterable(table.printables(range(rows[0][0], rows[-1][0] + 1)))
+    return map(str, islice(cells, indices.start - rows[0][2], indices.stop - rows[0][2]))
 
 
 def claimed(

@@ -2,17 +2,21 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from seqgen.files import writing
 from seqgen.progress import Progress, T
 from seqgen.report.escaping import printable
+from seqgen.report.pieces import Piece
 
 # Output is held back this long, so that a request which fails early prints nothing.
-_BATCH_CHARACTERS = 1 << 17
+_BATCH_CHARACTERS = 1 << 19
+_BLOCKS_BEFORE_SHARING = 8
 
 
 def say(message: str) -> None:
@@ -24,7 +28,7 @@ def uses_colour(path: Path | None) -> bool:
     return path is None and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
 
 
-def emit(pieces: Iterable[str], path: Path | None = None) -> None:
+def emit(pieces: Iterable[Piece], path: Path | None = None) -> None:
     """Write UTF-8 with LF line ends, to a file or to standard output."""
     if path is None or str(path) == "-":
         _write(pieces, sys.stdout.buffer)
@@ -39,15 +43,44 @@ def emit_json(document: Any, path: Path | None = None) -> None:
     emit([json.dumps(document, indent=2), "\n"], path)
 
 
-def _write(pieces: Iterable[str], stream: BinaryIO) -> None:
-    batch, size = [], 0
+def _blocks(pieces: Iterable[Piece]) -> Iterator[Callable[[], bytes]]:
+    """The pieces in groups worth a write."""
+    batch: list[Piece] = []
+    size = 0
     for piece in pieces:
         batch.append(piece)
-        size += len(piece)
+        size += len(piece) if isinstance(piece, str) else piece.size
         if size >= _BATCH_CHARACTERS:
-            stream.write("".join(batch).encode(errors="replace"))
+            yield partial(_encoded, batch)
             batch, size = [], 0
-    stream.write("".join(batch).encode(errors="replace"))
+    yield partial(_encoded, batch)
+
+
+def _encoded(batch: list[Piece]) -> bytes:
+    texts = [piece if isinstance(piece, str) else piece.render() for piece in batch]
+    return "".join(texts).encode(errors="replace")
+
+
+def _write_all(stream: BinaryIO, content: bytes) -> None:
+    """Unbuffered output may take only part of a write."""
+    rest = memoryview(content)
+    while rest:
+        rest = rest[stream.write(rest) or 0 :]
+
+
+def _write(pieces: Iterable[Piece], stream: BinaryIO) -> None:
+    blocks, write = _blocks(pieces), partial(_write_all, stream)
+    started, printing = time.perf_counter(), 0.0
+    for count, block in enumerate(blocks, 1):
+        before = time.perf_counter()
+        content = block()
+        printing += time.perf_counter() - before
+        write(content)
+        if count == _BLOCKS_BEFORE_SHARING and printing > (time.perf_counter() - started) / 5:
+            from seqgen.cli import tandem
+
+            if tandem.is_possible():
+                tandem.write_in_tandem(blocks, stream, write)
     stream.flush()
 
 

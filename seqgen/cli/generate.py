@@ -67,7 +67,7 @@ def _columns(text: str | None) -> Columns | None:
 
 
 def _rows(table: Table, indices: range, rounding: Rounding | None = None) -> Iterator[Row]:
-    rows = zip(indices, table.texts(indices, rounding), strict=True)
+    rows = zip(indices, table.printables(indices, rounding), strict=True)
     return ((n, table.first_column(n), cells) for n, cells in rows)
 
 
@@ -79,10 +79,10 @@ def _stretches(indices: range, size: int) -> Iterator[range]:
         start, size = start + size, 2 * size
 
 
-def _cut(terms: Iterator[str], style: str) -> Iterator[str]:
+def _cut(terms: Iterator[object], style: str) -> Iterator[object]:
     if style not in ("data", "bfile"):
         raise SeqgenError("--oeis goes with --format data or --format bfile")
-    kept = cut_for_oeis(terms, style)
+    kept = cut_for_oeis(map(str, terms), style)
     if (first := next(kept, None)) is None:
         raise SeqgenError("the first term is already longer than the OEIS takes")
     return chain([first], kept)
@@ -119,11 +119,11 @@ def terms_command(
     if oeis:
         engine.budget.check_terms(length(indices))
         parts = (
-            engine.texts(sequence.formula, part, rounding) for part in _stretches(indices, 256)
+            engine.printables(sequence.formula, part, rounding) for part in _stretches(indices, 256)
         )
         terms = _cut(chain.from_iterable(parts), style)
     else:
-        terms = engine.texts(sequence.formula, indices, rounding)
+        terms = engine.printables(sequence.formula, indices, rounding)
     emit(format_terms(terms, str(sequence), indices.start, style), output)
 
 

@@ -99,7 +99,7 @@ def cli() -> None:
     """
 
 
-def main() -> None:
+def run() -> None:
     # Unwind as on Ctrl-C, so that scratch files are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     cli(prog_name="seqgen")

@@ -53,16 +53,27 @@ class Engine:
         self.begin(length(indices))
         return self._metered(self.stream(formula, indices), len(indices))
 
-    def texts(
+    def texts(self, formula: Node, indices: range) -> Iterator[str]:
+        return map(str, self.printables(formula, indices))
+
+    def printables(
         self, formula: Node, indices: range, rounding: Rounding | None = None
-    ) -> Iterator[str]:
-        """As `terms`, but printed, which a plain family can do much faster."""
+    ) -> Iterator[object]:
+        """For each term its text, or an integer in whatever form `str` prints most quickly."""
         self.begin(length(indices))
         if (direct := self._direct(formula, indices)) and direct[2].step == 1:
             family, settings, called = direct
             zeros, called = _split_at_offset(family, settings, called)
+            is_lone = length(indices) == 1 and not zeros
+            is_far = is_lone and not self.is_quick(family, (called[0], *settings))
+            if (
+                rounding
+                and is_far
+                and (text := self.linear.rounded(family, settings, called[0], rounding))
+            ):
+                return iter([text])
             if batches := self._batches(family, settings, called, as_text=True):
-                texts = chain.from_iterable(batch.texts(rounding) for batch in batches)
+                texts = chain.from_iterable(batch.printables(rounding) for batch in batches)
                 return chain(repeat("0", zeros), texts)
         values = self._metered(self.stream(formula, indices), len(indices))
         return (display(value, rounding) for value in values)

@@ -72,7 +72,7 @@ def distribution(
     if classes is not None and direction and table.columns and columns is None:
         first, row = classes.start, _classes_from_tails(table, n, classes, direction)
     else:
-        first, row = table.first_column(n), next(table.values(range(n, n + 1)))
+        first, row = table.first_column(n), list(next(table.values(range(n, n + 1))))
         if direction == "at_most":
             row = [high - low for low, high in pairwise([0, *row])]
         elif direction == "at_least":

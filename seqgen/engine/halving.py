@@ -5,46 +5,52 @@ in row 2h is then a dot product of P with rows near h. The second half of the ta
 the longer rows and the larger numbers, is never made.
 """
 
-import math
-from collections import deque
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from operator import mul
-from typing import Any
+
+from flint import fmpz, fmpz_poly
 
 from seqgen.engine.plan import Plan, Tap, reach
-from seqgen.engine.rings import binary_ring
-from seqgen.engine.rows import Row, needed_for, rows, steepness
 
 
-def halved_cell(plan: Plan, row: int, column: int, bits: float) -> Any | None:
+def halved_cell(plan: Plan, row: int, column: int, bits: float) -> fmpz | None:
     """The cell, or None if this plan gains nothing by halving."""
-    if len(plan.cascade) != 1 or steepness(plan) == math.inf:
+    if len(plan.cascade) != 1 or not all(tap.lag for tap in plan.cascade[0]):
         return None
     stage = plan.cascade[0]
     depth, margin = reach(stage), reach(plan.source)
-    products = sum(tap.lag for tap in stage) * len(plan.source)
-    if row < 8 * (depth + margin) or products * (1 + bits / 2000) > row * len(stage) / 2:
+    finishing = depth * (len(stage) + len(plan.source) + bits / 200)
+    if row < 4 * (depth + margin) or finishing > row * len(stage) / 2:
         return None
-    ring = binary_ring(bits)
     cut = (row + 1) // 2
-    inverse = plan._replace(source=[Tap(0, 0, 1)])
-    count = row - cut + 2
-    drift = max(tap.shift for tap in plan.source)
-    table = rows(inverse, count, ring, column + 1, needed_for(plan, row, column - drift))
-    kept = dict(deque(enumerate(table), maxlen=depth + margin + 3))
-    zero = total = ring(0)
+    rows: dict[int, fmpz_poly] = defaultdict(fmpz_poly, {0: fmpz_poly([1])})
+    for number in range(1, cut + 1):
+        rows[number] = _row(stage, rows, number, column)
+        rows.pop(number - depth - margin - 2, None)
+    total = fmpz(0)
     for lag in range(depth):
-        residue = [(t.weight, kept[cut + lag - t.lag], t.shift) for t in stage if t.lag > lag]
-        left = _sum_of(residue, column, zero)
-        source = [(t.weight, kept[row - cut - lag - t.lag], t.shift) for t in plan.source]
-        total += sum(map(mul, left, reversed(_sum_of(source, column, zero))), zero)
+        left = _row((tap for tap in stage if tap.lag > lag), rows, cut + lag, column).coeffs()
+        right = _row(plan.source, rows, row - cut - lag, column).coeffs()
+        right += [fmpz(0)] * (column + 1 - len(right))
+        total += sum(map(mul, left, reversed(right)), fmpz(0))
     return total
 
 
-def _sum_of(parts: list[tuple[int, Row, int]], column: int, zero: Any) -> list[Any]:
-    """Columns 0..column of a weighted sum of shifted rows."""
-    total = [zero] * (column + 1)
-    for weight, row, shift in parts:
-        cells = islice(row.over(-shift, column + 1 - shift, zero), column + 1)
-        total = [so_far + weight * cell for so_far, cell in zip(total, cells, strict=True)]
-    return total
+def _row(taps: Iterable[Tap], rows: Mapping[int, fmpz_poly], number: int, column: int) -> fmpz_poly:
+    """The weighted sum of earlier rows up to `column`, by Horner's rule: a shift is a copy."""
+    total, pending = fmpz_poly(), column
+    for lag, shift, weight in sorted(taps, key=lambda tap: (-tap.shift, -tap.weight)):
+        if shift > column:
+            continue
+        if total and shift < pending:
+            total = total.left_shift(pending - shift)
+        pending, part = shift, rows[number - lag]
+        if weight == -1:
+            total = total - part
+        else:
+            part = part if weight == 1 else part * weight
+            total = total + part if total else part
+    if pending:
+        total = total.left_shift(pending)
+    return total.truncate(column + 1) if total.degree() > column else total

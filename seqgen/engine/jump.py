@@ -5,7 +5,9 @@ a[n] = sum of r[i] a[i].
 """
 
 import math
+from collections.abc import Iterable
 from itertools import chain
+from operator import mul
 from typing import Any
 
 from flint import fmpq_mat, fmpz, fmpz_poly
@@ -17,7 +19,7 @@ _LARGEST_SYSTEM = 150
 _SHORT_POLYNOMIAL = 48
 
 
-def _modulus(plan: Plan) -> fmpz_poly:
+def modulus_of(plan: Plan) -> fmpz_poly:
     factors = (characteristic(stage) ** times for stage, times in plan.stages)
     return math.prod(factors, start=fmpz_poly([1]))
 
@@ -27,7 +29,7 @@ def settled_row(plan: Plan) -> int:
     return max(0, reach(plan.source) + 1 - plan.order)
 
 
-def _early_terms(plan: Plan, count: int) -> list[Any]:
+def early_terms(plan: Plan, count: int) -> list[Any]:
     first = settled_row(plan)
     return list(chain.from_iterable(stream(plan, range(first, first + count), fmpz, 0)))
 
@@ -57,10 +59,10 @@ def power_of_x(exponent: int, modulus: fmpz_poly) -> fmpz_poly:
 
 def advanced(plan: Plan, row: int) -> Plan:
     """The plan whose row 0 is `row` of this one."""
-    modulus, order = _modulus(plan), plan.order
+    modulus, order = modulus_of(plan), plan.order
     weights = power_of_x(row - settled_row(plan), modulus).coeffs()
     backwards = fmpz_poly([0] * (order - len(weights)) + weights[::-1])
-    window = (backwards * fmpz_poly(_early_terms(plan, 2 * order))).right_shift(order - 1)
+    window = (backwards * fmpz_poly(early_terms(plan, 2 * order))).right_shift(order - 1)
     source = window.mul_low(fmpz_poly(modulus.coeffs()[::-1]), order)
     taps = [Tap(lag, 0, int(weight)) for lag, weight in enumerate(source.coeffs()) if weight]
     return plan._replace(source=taps)
@@ -69,15 +71,18 @@ def advanced(plan: Plan, row: int) -> Plan:
 def far_term(plan: Plan, row: int) -> fmpz:
     """One term. The last squaring, the dearest, gives way to a dot product."""
     distance = row - settled_row(plan)
-    modulus = _modulus(plan)
-    terms = _early_terms(plan, 2 * plan.order + 1)
+    modulus = modulus_of(plan)
+    terms = early_terms(plan, 2 * plan.order + 1)
     divisor = fmpz(1)
     if plan.order <= _LARGEST_SYSTEM and distance > 20 * plan.order**2:
         modulus, terms, divisor = _without_repeated_roots(modulus, terms, distance)
     half = power_of_x(distance // 2, modulus).coeffs()
     terms = terms[distance % 2 :]
-    shifted = (fmpz_poly(half[::-1]) * fmpz_poly(terms)).right_shift(max(0, len(half) - 1))
-    return sum((weight * shifted[i] for i, weight in enumerate(half)), fmpz(0)) // divisor
+    # Large times small, many times over, is cheaper than one product of polynomials.
+    inner: Iterable[fmpz] = (sum(map(mul, half, terms[i:]), fmpz(0)) for i in range(len(half)))
+    if len(half) > _SHORT_POLYNOMIAL:
+        inner = (fmpz_poly(half[::-1]) * fmpz_poly(terms)).coeffs()[len(half) - 1 :]
+    return sum(map(mul, half, inner), fmpz(0)) // divisor
 
 
 def _without_repeated_roots(

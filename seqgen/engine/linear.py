@@ -1,7 +1,7 @@
 """The fast paths: terms and rows of linear recurrences with constant coefficients."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from flint import fmpq, fmpz
 from seqgen.catalog.family import Family
 from seqgen.catalog.structure import axes
 from seqgen.engine import cost, jump
+from seqgen.engine.enclosure import rounded_far_term
 from seqgen.engine.equations import Instance, Linearizer, NotLinear
 from seqgen.engine.general import Args, General
 from seqgen.engine.halving import halved_cell
@@ -25,6 +26,9 @@ from seqgen.formula.values import Number, from_flint, length
 # Up to this value an axis is unrolled into one recurrence for each value, which has no columns.
 _UNROLLED = 40
 _BYTES_PER_CELL = 100
+# A table with more bits than this repays importing NumPy.
+_LIMBS_FROM_BITS = 10**8
+_ENCLOSED_FROM_ROW = 20_000
 
 
 class Batch(NamedTuple):
@@ -32,7 +36,7 @@ class Batch(NamedTuple):
 
     plan: Plan
     row: int
-    cells: list[Any]
+    cells: Sequence[Any]
     is_row: bool = False
 
     def _ratios(self) -> Iterator[tuple[Any, fmpz]]:
@@ -47,12 +51,12 @@ class Batch(NamedTuple):
             return list(map(int, self.cells))
         return [from_flint(fmpq(*ratio)) for ratio in self._ratios()]
 
-    def texts(self, rounding: Rounding | None) -> Iterator[str]:
+    def printables(self, rounding: Rounding | None) -> Sequence[object]:
         if self.plan.is_integral:
-            return map(str, self.cells)
+            return self.cells
         if rounding is None:
-            return (str(fmpq(*ratio)) for ratio in self._ratios())
-        return (rounding.of_ratio(int(top), int(bottom)) for top, bottom in self._ratios())
+            return [str(fmpq(*ratio)) for ratio in self._ratios()]
+        return [rounding.of_ratio(int(top), int(bottom)) for top, bottom in self._ratios()]
 
 
 class Linear:
@@ -82,14 +86,9 @@ class Linear:
     def terms(
         self, family: Family, settings: Args, indices: range, as_text: bool
     ) -> Iterator[Batch] | None:
-        """`indices` lie at or after the offset. With `as_text`, only `Batch.texts` is used."""
+        """`indices` lie at or after the offset. With `as_text`, only `Batch.printables` is used."""
         wanted = range(indices.start - family.offset, indices.stop - family.offset)
-        stepped = [
-            (value, place)
-            for place, (name, value) in enumerate(zip(family.args[1:], settings, strict=True))
-            if name in axes(family) and type(value) is int
-        ]
-        column, place = max(stepped, default=(0, 0))
+        column, place = max(_stepped(family, settings), default=(0, 0))
         # A jump needs a plan without columns, and far out it repays unrolling even a long axis.
         if column > _UNROLLED and wanted.start < 2000 * column:
             opened = (*settings[:place], None, *settings[place + 1 :])
@@ -97,6 +96,17 @@ class Linear:
                 return self._column(plan, wanted, column, as_text)
         plan = self._plan(family, settings, wanted[-1])
         return plan and self._sequence(plan, wanted, as_text)
+
+    def rounded(self, family: Family, settings: Args, n: int, rounding: Rounding) -> str | None:
+        """One far fraction, correctly rounded, if that can be told without all its digits."""
+        row = n - family.offset
+        is_unrolled = all(value <= _UNROLLED for value, _ in _stepped(family, settings))
+        if row < _ENCLOSED_FROM_ROW or not is_unrolled:
+            return None
+        plan = self._plan(family, settings, row)
+        if plan is None or plan.is_integral or reach(plan.source) > min(row, _ENCLOSED_FROM_ROW):
+            return None
+        return rounded_far_term(plan, row, rounding)
 
     def _admit(self, plan: Plan, bits: float, last_row: int, count: int) -> None:
         if plan.scale != 1:
@@ -166,12 +176,27 @@ class Linear:
         self._admit(plan, bits, wanted[-1], length(wanted) * width // 2)
         self._hold((plan.order + 2) * width, bits / 2)
         self.budget.spend_additions(cost.stepping(plan, wanted.stop * (width // 2 + 50), bits))
+        if as_text and plan.is_integral and wanted.stop * width * bits / 4 > _LIMBS_FROM_BITS:
+            from seqgen.engine import limbs
+
+            if limbs.suits(plan):
+                printed = islice(limbs.printed_rows(plan, wanted.stop, width), wanted.start, None)
+                return map(Batch, repeat(plan), wanted, printed, repeat(True))
         ring = _ring(plan, bits, as_text, is_mostly_printing=wanted.start < 10 * length(wanted))
         table = islice(rows(plan, wanted.stop, ring, width), wanted.start, None)
         return (
             Batch(plan, number, list(chain(repeat(ring(0), row.start), row.cells)), is_row=True)
             for number, row in zip(wanted, table, strict=False)
         )
+
+
+def _stepped(family: Family, settings: Args) -> list[tuple[int, int]]:
+    """The value and the place of each setting that is an axis."""
+    return [
+        (value, place)
+        for place, (name, value) in enumerate(zip(family.args[1:], settings, strict=True))
+        if name in axes(family) and type(value) is int
+    ]
 
 
 def _widest(plan: Plan, row: int) -> float:

@@ -36,6 +36,14 @@ class Plan(NamedTuple):
     def is_integral(self) -> bool:
         return self.scale == self.divisor == 1
 
+    def source_rows(self, limit: float) -> dict[int, dict[int, int]]:
+        """The source by row and then by column, for the columns before `limit`."""
+        rows: dict[int, dict[int, int]] = {}
+        for tap in self.source:
+            if tap.shift < limit:
+                rows.setdefault(tap.lag, {})[tap.shift] = tap.weight
+        return rows
+
     @property
     def cascade(self) -> list[Stage]:
         return [stage for stage, times in self.stages for _ in range(times)]

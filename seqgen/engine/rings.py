@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from flint import fmpz
 
 Ring: TypeAlias = Callable[[Any], Any]
+Steps: TypeAlias = list[tuple[int, bool, Any]]
 
 _EXACT = decimal.Context(
     prec=decimal.MAX_PREC,
@@ -33,7 +34,7 @@ def exactly() -> AbstractContextManager[Any]:
     return decimal.localcontext(_EXACT)
 
 
-def weighted(weights: Iterable[int], ring: Ring) -> list[tuple[int, bool, Any]]:
+def weighted(weights: Iterable[int], ring: Ring) -> Steps:
     """Steps for `combine`: which operand, whether it is subtracted, and a factor or None.
 
     Additions come first and factors are positive, so a Decimal can never become -0.
@@ -49,7 +50,7 @@ def weighted(weights: Iterable[int], ring: Ring) -> list[tuple[int, bool, Any]]:
 
 def combine(
     first: Iterable[Any] | None,
-    steps: list[tuple[int, bool, Any]],
+    steps: Steps,
     operand: Callable[[int], Iterable[Any] | None],
     zero: Any,
 ) -> Iterable[Any]:

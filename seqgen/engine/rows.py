@@ -91,10 +91,7 @@ def rows(
     """The first `count` rows, each from the column `least(row)` to just before `limit`."""
     filters = [_RowFilter(stage, ring) for stage in plan.cascade]
     zero = ring(0)
-    sources: dict[int, dict[int, int]] = {}
-    for tap in plan.source:
-        if tap.shift < limit:
-            sources.setdefault(tap.lag, {})[tap.shift] = tap.weight
+    sources = plan.source_rows(limit)
     for number in range(count):
         row = EMPTY
         if weights := sources.pop(number, None):

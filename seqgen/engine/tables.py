@@ -1,7 +1,7 @@
 """Triangles: a formula in n and one more variable, a row at a time."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -58,39 +58,45 @@ class Table:
     def cell(self, n: int, k: int) -> Number:
         return next(self._column(k, range(n, n + 1)))
 
-    def values(self, indices: range) -> Iterator[list[Number]]:
+    def values(self, indices: range) -> Iterator[Sequence[Number]]:
         self.engine.begin(length(indices))
-        batches = self._batches(indices, as_text=False)
-        rows = (
-            self._cut(indices, (b.values() for b in batches), 0) if batches else self._rows(indices)
-        )
-        return self._trimmed(rows, 0)
+        if batches := self._batches(indices, as_text=False):
+            return self._fitted(indices, (batch.values() for batch in batches), 0)
+        return map(self._trimmed, self._rows(indices))
 
-    def texts(self, indices: range, rounding: Rounding | None = None) -> Iterator[list[str]]:
+    def printables(
+        self, indices: range, rounding: Rounding | None = None
+    ) -> Iterator[Sequence[object]]:
+        """As `Engine.printables`, a row at a time."""
         self.engine.begin(length(indices))
         if batches := self._batches(indices, as_text=True):
-            # Trimming goes by the exact cells: a small one may be rounded to zeros, never to "0".
-            rows = self._cut(indices, (list(batch.texts(rounding)) for batch in batches), "0")
-        else:
-            rows = ([display(cell, rounding) for cell in row] for row in self._rows(indices))
-        return self._trimmed(rows, "0")
+            return self._fitted(indices, (batch.printables(rounding) for batch in batches), "0")
+        rows = map(self._trimmed, self._rows(indices))
+        return ([display(cell, rounding) for cell in row] for row in rows)
 
-    def _trimmed(self, rows: Iterable[list[_Cell]], zero: _Cell) -> Iterator[list[_Cell]]:
-        for row in rows:
-            while self.is_trimmed and len(row) > 1 and row[-1] == zero:
-                row.pop()
-            yield row
+    def _trimmed(self, row: list[_Cell]) -> list[_Cell]:
+        # A small cell may be rounded to "0.000", but only an exact zero prints as "0".
+        while self.is_trimmed and len(row) > 1 and (not row[-1] or row[-1] == "0"):
+            row.pop()
+        return row
 
-    def _cut(self, indices: range, rows: Iterable[list[Any]], zero: Any) -> Iterator[list[Any]]:
-        """Rows that start at column 0, fitted to their columns."""
+    def _fitted(
+        self, indices: range, rows: Iterable[Sequence[Any]], zero: Any
+    ) -> Iterator[Sequence[Any]]:
+        """Rows that run from column 0 to their last nonzero cell, fitted to their columns."""
         assert self.direct is not None
         family, _, shift = self.direct
         early = min(len(indices), max(0, family.offset - shift - indices.start))
         for n, row in zip(indices, chain(repeat([], early), rows), strict=False):
             span = self.columns(n) if self.columns else range(max(1, len(row)))
             inside = row[max(0, span.start) : max(0, span.stop)]
-            before = [zero] * min(len(span), max(0, -span.start))
-            yield before + inside + [zero] * (len(span) - len(before) - len(inside))
+            is_whole = len(row) <= span.stop if self.is_trimmed else len(inside) == len(span)
+            if span.start >= 0 and inside and is_whole:
+                yield inside
+            else:
+                before = [zero] * min(len(span), max(0, -span.start))
+                after = [zero] * (len(span) - len(before) - len(inside))
+                yield self._trimmed([*before, *inside, *after])
 
     def _spans(self, indices: range) -> list[range]:
         assert self.columns is not None

@@ -68,7 +68,7 @@ class Plot:
         self.axes.set(xlabel=by, ylabel="probability")
 
     def heat_map(self, rows: Iterable[Row], by: str) -> None:
-        sizes = [(n, start, list(map(log10_of, cells))) for n, start, cells in rows]
+        sizes = [(n, start, [log10_of(str(cell)) for cell in cells]) for n, start, cells in rows]
         if all(size is None for _, _, row in sizes for size in row):
             raise SeqgenError("every cell is 0, so there is nothing to draw on a log scale")
         least = min(start for _, start, _ in sizes)
