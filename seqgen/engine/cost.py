@@ -12,17 +12,17 @@ _LARGEST_MEASURED_ORDER = 3000
 _FAR = 10**30
 
 
-def _bound(stage: Stage) -> float:
-    """Bits gained in a row, at most: the root of the stage with all its weights positive."""
+def bits_per_row_at_most(stage: Stage) -> float:
+    """A true bound: the growth of the stage with all its weights positive, rounded up."""
     taps = [(tap.lag, math.log2(abs(tap.weight))) for tap in stage if tap.lag]
     low, high = 0.0, max((size / lag for lag, size in taps), default=0) + math.log2(len(stage)) + 1
-    for _ in range(12):
+    for _ in range(16):
         middle = (low + high) / 2
         if sum(2 ** min(size - middle * lag, 1) for lag, size in taps) > 1:
             low = middle
         else:
             high = middle
-    return high
+    return high + 1e-9
 
 
 def _measured(stage: Stage, row: int) -> float:
@@ -39,7 +39,7 @@ def term_bits(plan: Plan, row: int, column: int | None = 0) -> float:
     row = min(row, _FAR)
     growth = 0.0
     for stage, _ in plan.stages:
-        bits = _bound(stage) * row
+        bits = bits_per_row_at_most(stage) * row
         straight = tuple(tap for tap in stage if not tap.shift)
         if bits > _WORTH_MEASURING_BITS and column is not None:
             drift = column * math.log2(2 + row) if len(straight) < len(stage) else 0

@@ -20,6 +20,8 @@ Limbs = NDArray[Any]
 _DIGITS = 8
 _BASE = 10**_DIGITS
 _FOUR_DIGITS = np.frombuffer(b"".join([b"%04d" % value for value in range(10_000)]), np.uint32)
+_POWERS = 10 ** np.arange(1, _DIGITS)
+_SPARE_LIMBS = 2
 # With weights that total w, a limb stays within _BASE/2 + w + 2, and a sum within w + 2 of those.
 _MOST_WEIGHT_IN_32_BITS = 36
 _MOST_WEIGHT = 10**7
@@ -60,34 +62,37 @@ class PrintedRow(Sequence[str]):
 def _texts(limbs: Limbs) -> list[str]:
     count, size = limbs.shape
     lines = np.arange(count)
-    is_negative = limbs[lines, (limbs != 0).argmax(axis=1)] < 0
+    firsts = (limbs != 0).argmax(axis=1)
+    negatives = (limbs[lines, firsts] < 0).nonzero()[0]
     magnitudes = limbs.copy()
-    magnitudes[is_negative] *= -1
+    magnitudes[negatives] *= -1
     flat = magnitudes.reshape(-1)
     # A magnitude's first limb is never negative, so no borrow crosses into another cell.
-    while (borrows := (flat < 0).astype(flat.dtype)).any():
-        flat[:-1] -= borrows[1:]
-        borrows *= _BASE
+    while flat.min() < 0:
+        borrows = flat >> 8 * flat.itemsize - 1
+        flat[:-1] += borrows[1:]
+        borrows &= _BASE
         flat += borrows
+    # A borrow can empty the first limb, but then leaves the second about half full.
+    firsts = np.minimum(firsts + (magnitudes[lines, firsts] == 0), size - 1)
+    shown = 1 + _POWERS.searchsorted(magnitudes[lines, firsts], side="right")
+    is_zero = magnitudes[lines, firsts] == 0
+    starts = (lines * size + np.where(is_zero, size - 1, firsts) + 1) * _DIGITS - shown
     halves = np.empty((flat.size, 2), np.intp)
     halves[:, 0] = high = flat // 10_000
-    halves[:, 1] = flat - high * 10_000
-    digits = _FOUR_DIGITS.take(halves.reshape(-1)).view(np.uint8).reshape(count, -1)
-    is_shown = digits != ord("0")
-    is_shown[:, -1] = True
-    width = size * _DIGITS
-    starts = (is_shown.argmax(axis=1) + lines * width).tolist()
-    text = str(digits.data, "ascii")
-    stops = range(width, width * count + 1, width)
-    texts = [text[start:stop] for start, stop in zip(starts, stops, strict=True)]
-    for line in is_negative.nonzero()[0].tolist():
+    high *= 10_000
+    np.subtract(flat, high, out=halves[:, 1])
+    text = str(_FOUR_DIGITS.take(halves.reshape(-1), mode="wrap").data, "ascii")
+    stops = range(size * _DIGITS, len(text) + 1, size * _DIGITS)
+    texts = [text[start:stop] for start, stop in zip(starts.tolist(), stops, strict=True)]
+    for line in negatives.tolist():
         texts[line] = "-" + texts[line]
     return texts
 
 
 def _from_integers(cells: dict[int, int], kind: type) -> Limbs:
     texts = {column: to_text(abs(value)) for column, value in cells.items()}
-    size = 1 + max(map(len, texts.values()), default=0) // _DIGITS
+    size = 2 + max(map(len, texts.values()), default=0) // _DIGITS
     limbs: Limbs = np.zeros((1 + max(cells, default=-1), size), kind)
     for column, text in texts.items():
         padded, sign = text.zfill(size * _DIGITS), -1 if cells[column] < 0 else 1
@@ -104,7 +109,7 @@ def _next_row(source: Limbs, stage: Stage, history: deque[Limbs], limit: int) ->
     ]
     if not parts:
         return source
-    size = 1 + max(row.shape[1] for row, _, _ in parts)
+    size = max(row.shape[1] for row, _, _ in parts)
     total = np.zeros((max(len(row) + shift for row, shift, _ in parts), size), source.dtype)
     for row, shift, weight in parts:
         target = total[shift : shift + len(row), size - row.shape[1] :]
@@ -117,12 +122,13 @@ def _next_row(source: Limbs, stage: Stage, history: deque[Limbs], limit: int) ->
     flat[:-1] += carries[1:]
     carries *= _BASE
     flat -= carries
-    count, first = len(total), 0
+    count = len(total)
     while count and not total[count - 1].any():
         count -= 1
-    while first < size - 1 and not total[:, first].any():
-        first += 1
-    return total[:count, first:]
+    total = total[:count]
+    # Rows keep a first limb of zeros for the carry. Widening seldom keeps them equally wide,
+    # and so their sums contiguous.
+    return np.pad(total, ((0, 0), (_SPARE_LIMBS, 0))) if total[:, 0].any() else total
 
 
 def printed_rows(plan: Plan, count: int, limit: int) -> Iterator[PrintedRow]:
