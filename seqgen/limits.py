@@ -47,8 +47,12 @@ class Budget:
 
     def spend(self, steps: float) -> None:
         if steps > self.steps_left:
-            raise _refuse("the work passes", self.limits.steps, "evaluation steps")
-        self.steps_left -= min(steps, 1e300)
+            self.check_steps(steps)
+        self.steps_left -= steps
+
+    def check_steps(self, steps: float) -> None:
+        if steps > self.steps_left:
+            raise _refuse("the work would pass", self.limits.steps, "evaluation steps")
 
     def earn(self, steps: float) -> None:
         """Credit delivered terms, so that a long cheap table is not taken for a runaway."""

@@ -128,8 +128,9 @@ class CatalogFile(Entry):
         try:
             table = tomllib.loads(self.text, parse_float=_exact_float)
         except tomllib.TOMLDecodeError as error:
-            curly = re.search("[“”]", self.text)
-            hint = '; TOML needs straight quotes ("), not curly ones' if curly else ""
+            hint = ""
+            if not self.text.isascii():
+                hint = "; save it as UTF-8, with straight quotes and ordinary spaces"
             raise SeqgenError(f"{path}: not valid TOML: {error}{hint}") from None
         except RecursionError:
             raise SeqgenError(f"{path}: its brackets are nested too deeply") from None

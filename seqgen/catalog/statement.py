@@ -10,11 +10,7 @@ from seqgen.formula.parser import parse
 from seqgen.formula.resolver import resolve
 
 KEYS = ("label", "section", "part", "statement", "where", "grid", "reading", "erratum")
-ERRATUM_KINDS = {
-    "misprint": "a wrong sign, index or term",
-    "edge": "fails only at an edge of its domain",
-    "convention": "holds only under another convention",
-}
+ERRATUM_KINDS = ("misprint", "edge", "convention")
 
 
 class Erratum(NamedTuple):

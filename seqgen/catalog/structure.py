@@ -1,6 +1,8 @@
 """What the shape of definitions tells before any term is computed."""
 
+import math
 from functools import lru_cache
+from typing import Any
 
 from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.catalog.grid import value_set
@@ -35,22 +37,34 @@ def _stepped_name(arg: Node) -> str:
     return arg.name if isinstance(arg, Name) else ""
 
 
+def _row_lag(caller: Family, call: Apply) -> int | None:
+    """c, if `call` is at the caller's n - c."""
+    line = affine(call.args[0], caller.args[0])
+    return -line[1] if line and line[0] == 1 else None
+
+
 def _lag(family: Family, call: Apply) -> int | None:
     """c, if `call` is the family itself at n - c with its other arguments unchanged."""
-    line = affine(call.args[0], family.args[0])
     is_plain = call.family is family and call.args[1:] == tuple(map(Name, family.args[1:]))
-    return -line[1] if is_plain and line and line[0] == 1 else None
+    return _row_lag(family, call) if is_plain else None
+
+
+def _longest(lags: list[int | None]) -> int | None:
+    known = [lag for lag in lags if lag is not None and lag >= 0]
+    return max(known) if known and len(known) == len(lags) else None
 
 
 def window(family: Family) -> int | None:
     """How many earlier terms a term needs, if that is a fixed number."""
-    lags = [
-        _lag(family, call)
-        for call in calls_in(family.body)
-        if call.family is family or family in callee(call).reachable
-    ]
-    known = [lag for lag in lags if lag is not None and lag > 0]
-    return max(known) if known and len(known) == len(lags) else None
+    cyclic = (c for c in family.calls if c.family is family or family in callee(c).reachable)
+    return _longest([_lag(family, call) for call in cyclic])
+
+
+def row_window(family: Family) -> int | None:
+    """How many earlier rows a row needs, of the family and those it calls, if that is fixed."""
+    members = {family, *family.reachable}
+    lag = _longest([_row_lag(member, call) for member in members for call in member.calls])
+    return lag and lag * len(members)
 
 
 def check_family(family: Family) -> None:
@@ -122,3 +136,14 @@ def uses_as_axis(node: Node, variable: str) -> bool:
         for name, arg in zip(call.family.args, call.args, strict=True)
         if name == call.family.args[0] or name in axes(callee(call))
     )
+
+
+def cells(family: Family, args: tuple[Any, ...]) -> int:
+    """About how many values the general path would compute."""
+    sides = [
+        value + 1
+        for name, value in zip(family.args[1:], args[1:], strict=True)
+        if name in axes(family) and type(value) is int
+    ]
+    rows = args[0] - family.offset + 1 if type(args[0]) is int else 1
+    return int(rows * math.prod(sides) * (1 + len(family.reachable - {family})))

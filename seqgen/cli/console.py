@@ -79,7 +79,7 @@ def _write(pieces: Iterable[Piece], stream: BinaryIO) -> None:
         if count == _BLOCKS_BEFORE_SHARING and printing > (time.perf_counter() - started) / 5:
             from seqgen.cli import tandem
 
-            if tandem.is_possible():
+            if tandem.is_possible(stream):
                 tandem.write_in_tandem(blocks, stream, write)
     stream.flush()
 

@@ -5,6 +5,7 @@ recurrence, each process prints every second block, and a token keeps the blocks
 """
 
 import errno
+import io
 import os
 import signal
 import sys
@@ -17,8 +18,9 @@ _LARGEST_TWIN_BYTES = 300_000_000
 _GO = b"\0"
 
 
-def is_possible() -> bool:
-    if sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2:
+def is_possible(stream: BinaryIO) -> bool:
+    is_shared_by_a_fork = isinstance(getattr(stream, "raw", stream), io.FileIO)
+    if sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2 or not is_shared_by_a_fork:
         return False
     import resource
 

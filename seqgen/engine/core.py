@@ -1,13 +1,12 @@
 """The terms of any formula in n: picks a path for each family that the formula calls."""
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain, islice, repeat
 from typing import TYPE_CHECKING
 
 from seqgen.catalog.family import Family, callee
-from seqgen.catalog.structure import axes
+from seqgen.catalog.structure import axes, cells
 from seqgen.engine.closed_forms import ClosedForms
 from seqgen.engine.general import Args, General
 from seqgen.engine.sums import sum_by_columns
@@ -84,12 +83,16 @@ class Engine:
         return next(self._family(family, args[1:], range(args[0], args[0] + 1)))
 
     def _metered(self, values: Iterator[Number], count: int) -> Iterator[Number]:
-        written = 0
+        written, checkpoint, at_checkpoint = 0, 256, 0
         for done, value in enumerate(values, 1):
             bits = size_in_bits(value)
             written += bits
-            # The rest are taken to be no smaller than the mean so far.
-            self.budget.check_output(written * (count / done if done > 100 else 1))
+            self.budget.check_output(written)
+            if done == checkpoint:
+                # If twice the terms took four times the digits, the rest will go on like that.
+                power = 2 if 0 < 3.6 * at_checkpoint < written else 1
+                self.budget.check_output(written * (count / done) ** power)
+                checkpoint, at_checkpoint = 2 * done, written
             self.budget.earn(_STEPS_PER_TERM + bits / 16)
             yield value
 
@@ -203,17 +206,6 @@ class Engine:
         if self.closed_forms.find(family, settings, indices):
             return None
         return self.linear.terms(family, settings, indices, as_text)
-
-
-def cells(family: Family, args: Args) -> int:
-    """About how many values the general path would compute."""
-    sides = [
-        value + 1
-        for name, value in zip(family.args[1:], args[1:], strict=True)
-        if name in axes(family) and type(value) is int
-    ]
-    rows = args[0] - family.offset + 1 if type(args[0]) is int else 1
-    return int(rows * math.prod(sides) * (1 + len(family.reachable - {family})))
 
 
 def _has_loop(family: Family) -> bool:

@@ -62,3 +62,10 @@ def stepping(plan: Plan, cells: int, bits: float) -> float:
 def jumping(plan: Plan, bits: float) -> float:
     """Additions that take as long as a jump to terms of `bits`."""
     return 2000 + plan.order * (bits / 8 + 100 + 2 * plan.additions)
+
+
+def summing(plan: Plan, row: int, bits: float) -> float:
+    """Additions that take as long as `far_term_by_binomials`, if the plan has that shape."""
+    if len(plan.cascade) != 1 or len(plan.cascade[0]) != 2 or row >= 2**62:
+        return math.inf
+    return len(plan.source) * (1 + row // reach(plan.cascade[0])) * (30 + bits / 30)

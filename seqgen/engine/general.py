@@ -21,8 +21,10 @@ from seqgen.limits import Budget
 Args = tuple[Any, ...]
 Cell = tuple[Family, Args]
 
+_INTEGERS = frozenset({int})
 _STACK_LEVELS = 200
 _BYTES_PER_CELL = 220
+_ROOMY_BYTES = 30_000_000
 _STEPS_PER_CELL = 20
 _SPARE_DEPTH = 100_000
 _SPARE_ARGUMENT_BITS = 2048
@@ -47,13 +49,24 @@ class General:
         self._codes: dict[int, tuple[Node, Code]] = {}
         self._memo: dict[Cell, Number] = {}
         self._in_progress: set[Cell] = set()
-        self._held_bytes = 0
+        self._held_bytes = self._bytes_after_release = 0
         self._levels = 0
 
     def forget(self) -> None:
         self._memo.clear()
         self._codes.clear()
-        self._held_bytes = 0
+        self._held_bytes = self._bytes_after_release = 0
+
+    def release_rows_before(self, n: int) -> None:
+        """Once the memo is large, drop the cells that a table has moved past.
+
+        Zeros stay: each new column of a triangle leads up through those above it.
+        """
+        if self._held_bytes > _ROOMY_BYTES + 2 * self._bytes_after_release:
+            self._memo = {
+                cell: value for cell, value in self._memo.items() if cell[1][0] >= n or not value
+            }
+            self._held_bytes = self._bytes_after_release = sum(map(_bytes_for, self._memo.values()))
 
     def compile(self, node: Node) -> Code:
         """Code for `run`."""
@@ -84,7 +97,7 @@ class General:
             if n >= indices.start:
                 yield term
             if len(kept) > reach and (old := self._memo.pop(kept.popleft(), None)) is not None:
-                self._held_bytes -= _BYTES_PER_CELL + size_in_bits(old) // 7
+                self._held_bytes -= _bytes_for(old)
 
     def run(self, code: Code, variables: Variables) -> Value:
         while True:
@@ -120,7 +133,7 @@ class General:
         value = self._memo.get(cell)
         if value is not None:
             return value
-        if family.is_zero_at(args):
+        if (args[0] < family.offset or min(args) < 0) and family.is_zero_at(args):
             return 0
         definition = self._definitions.get(family) or self._define(family)
         if cell in self._in_progress:
@@ -128,7 +141,8 @@ class General:
         if self._levels > _STACK_LEVELS:
             raise _TooDeep(cell)
         variables = dict(zip(family.args, args, strict=True))
-        family.check(variables)
+        if family.domain or not _INTEGERS.issuperset(map(type, args)):
+            family.check(variables)
         self.budget.spend(definition.steps)
         position = args[0] - family.offset
         is_initial = position < len(definition.initial)
@@ -142,10 +156,10 @@ class General:
         finally:
             self._levels -= definition.levels
             self._in_progress.remove(cell)
-        bits = size_in_bits(value)
-        self._held_bytes += _BYTES_PER_CELL + bits // 7
+        size = _bytes_for(value)
+        self._held_bytes += size
         self.budget.check_memory(self._held_bytes)
-        self.budget.spend(bits / BITS_PER_STEP)
+        self.budget.spend(8 * size / BITS_PER_STEP)
         self._memo[cell] = value
         return value
 
@@ -158,6 +172,10 @@ class General:
             1 + max(map(nodes.depth, trees)),
         )
         return definition
+
+
+def _bytes_for(value: Number) -> int:
+    return _BYTES_PER_CELL + size_in_bits(value) // 7
 
 
 def _endless(family: Family, cause: str) -> SeqgenError:

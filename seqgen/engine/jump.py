@@ -113,3 +113,19 @@ def _without_repeated_roots(
         for i in range(degree)
     ]
     return simple, [sum(power[i] * start[i] for i in range(degree)) for power in powers], divisor
+
+
+def far_term_by_binomials(plan: Plan, row: int) -> fmpz:
+    """For 1/(1 - a x^i - b x^j), which is the sum of C(s + t, t) a^s b^t x^(is + jt).
+
+    A long lag j leaves few values of t, just where stepping and powering are slowest.
+    """
+    near, far = sorted(plan.cascade[0])
+    total = fmpz(0)
+    for source in plan.source:
+        for t in range((row - source.lag) // far.lag + 1):
+            s, rest = divmod(row - source.lag - far.lag * t, near.lag)
+            if not rest:
+                ways = fmpz.bin_uiui(s + t, t) * source.weight
+                total += ways * fmpz(near.weight) ** s * fmpz(far.weight) ** t
+    return total

@@ -115,21 +115,25 @@ class Linear:
         self.budget.check_output(bits * count / 2)
 
     def _hold(self, cells: float, bits: float) -> None:
-        self.budget.check_memory(min(cells, 10**30) * (_BYTES_PER_CELL + bits / 8))
+        self.budget.check_memory(_bytes(cells, bits))
 
     def _sequence(self, plan: Plan, wanted: range, as_text: bool) -> Iterator[Batch]:
         count = length(wanted)
         bits = cost.term_bits(plan, wanted[-1])
         self._admit(plan, bits, wanted[-1], count)
-        self._hold(2 * plan.order, bits)
         idle = min([wanted.start, *(tap.lag for tap in plan.source)])
         walk = cost.stepping(plan, wanted.start - idle, bits)
         leap = cost.jumping(plan, bits) + cost.stepping(plan, jump.settled_row(plan), bits)
-        jumps = plan.order > 0 and wanted.start > reach(plan.source) and leap < walk
-        if jumps:
-            # Multiplying polynomials takes several times the room of the product.
-            self._hold(8 * plan.order, bits)
-        elif not plan.stages:
+        summing = cost.summing(plan, wanted.start, bits)
+        if count == 1 and summing < min(walk, leap):
+            self.budget.spend_additions(summing)
+            term = jump.far_term_by_binomials(plan, wanted.start)
+            return iter([Batch(plan, wanted.start, [term])])
+        self._hold(2 * plan.order, bits)
+        # Multiplying polynomials takes several times the room of the product.
+        has_room = _bytes(8 * plan.order, bits) <= self.budget.limits.memory_bytes
+        jumps = plan.order > 0 and wanted.start > reach(plan.source) and leap < walk and has_room
+        if not plan.stages:
             plan, walk = plan._replace(source=[t for t in plan.source if t.lag in wanted]), 0
         self.budget.spend_additions((leap if jumps else walk) + cost.stepping(plan, count, bits))
         if jumps and count == 1:
@@ -188,6 +192,10 @@ class Linear:
             Batch(plan, number, list(chain(repeat(ring(0), row.start), row.cells)), is_row=True)
             for number, row in zip(wanted, table, strict=False)
         )
+
+
+def _bytes(cells: float, bits: float) -> float:
+    return min(cells, 10**30) * (_BYTES_PER_CELL + bits / 8)
 
 
 def _stepped(family: Family, settings: Args) -> list[tuple[int, int]]:

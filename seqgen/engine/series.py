@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from seqgen.catalog.structure import cells
 from seqgen.engine.equations import EVERYWHERE, Form, Instance, Linearizer, NotLinear, Span, Term
 from seqgen.formula.arithmetic import finite
 from seqgen.formula.values import to_flint
 
 _CONTEXT = fmpq_mpoly_ctx.get(("x", "y"), "lex")
 _ONE = _CONTEXT.constant(1)
-_MOST_INSTANCES = 20_000
+_STEPS_PER_INSTANCE = 3000
 _LARGEST_CYCLE = 24
 
 
@@ -54,10 +55,14 @@ class Solver:
     def _equations(self, root: Instance) -> dict[Instance, Form]:
         equations: dict[Instance, Form] = {}
         pending = [root]
+        unrolled = cells(root.family, (root.family.offset, *root.settings))
+        self.budget.check_steps(unrolled // 2 * _STEPS_PER_INSTANCE)
         while pending:
             if (instance := pending.pop()) not in equations:
-                if len(equations) == _MOST_INSTANCES:
+                # As in f(n - 1, k + 1), the settings may never come round again.
+                if len(equations) > 200 + 4 * unrolled:
                     raise NotLinear
+                self.budget.spend(_STEPS_PER_INSTANCE)
                 equations[instance] = form = self.linearizer.equation(instance)
                 pending += _targets(form)
         return equations
@@ -70,7 +75,7 @@ class Solver:
         return Counter([self.factors.index(polynomial)])
 
     def _times(self, a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
-        self.budget.spend(len(a) * len(b) / 4)
+        self.budget.spend(len(a) * len(b) * 1.5)
         return a * b
 
     def _weight(self, term: Term, has_column: bool) -> tuple[fmpq_mpoly, Counter[int]]:

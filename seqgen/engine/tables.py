@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from seqgen.catalog.family import Family, callee
 from seqgen.catalog.grid import value_set
-from seqgen.catalog.structure import uses_as_axis
+from seqgen.catalog.structure import row_window, uses_as_axis
 from seqgen.engine.core import Engine
 from seqgen.engine.general import Args
 from seqgen.errors import SeqgenError
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 Columns = Callable[[int], range]
 _Cell = TypeVar("_Cell")
 _STEPS_PER_CELL = 200
+_STEPS_PER_COLUMN = 20_000
+_COLUMNS_WORTH_JUDGING = 200
 
 
 class Table:
@@ -127,7 +129,10 @@ class Table:
         else:
             rows = self._by_cells(indices)
         written, budget = 0, self.engine.budget
-        for row in rows:
+        kept = self.direct and row_window(self.direct[0])
+        for n, row in zip(indices, rows, strict=True):
+            if self.direct and kept:
+                self.engine.general.release_rows_before(n + self.direct[2] - kept)
             bits = sum(map(size_in_bits, row))
             written += bits
             budget.check_output(written)
@@ -140,30 +145,30 @@ class Table:
     def _by_columns(self, indices: range) -> Iterator[list[Number]]:
         """When the column is a parameter, each column is a sequence of its own."""
         spans = self._spans(indices)
-        budget = self.engine.budget
-        if len(indices) == 1:
-            yield list(self._lone_row(indices, spans[0]))
-            return
+        self._admit_columns(indices, spans[-1])
         streams: dict[int, Iterator[Number]] = {}
         for n, span in zip(indices, spans, strict=True):
-            streams = {k: streams.get(k) or self._column(k, range(n, indices.stop)) for k in span}
-            row = [next(stream) for stream in streams.values()]
-            # Each column holds a window of terms about as long as its parameter.
-            budget.check_memory(len(row) * sum(size_in_bits(cell) + 500 for cell in row) / 16)
+            row, kept = [], {}
+            for k in span:
+                stream = streams.get(k) or self._column(k, range(n, indices.stop))
+                row.append(next(stream))
+                if n + 1 < indices.stop:
+                    kept[k] = stream
+                self.engine.budget.earn(_STEPS_PER_COLUMN * (k not in streams))
+            streams = kept
             yield row
 
-    def _lone_row(self, indices: range, span: range) -> Iterator[Number]:
-        budget, held = self.engine.budget, 0
-        for done, k in enumerate(span, 1):
-            before = budget.additions_left
-            cell = next(self._column(k, indices))
-            held += size_in_bits(cell)
-            budget.check_memory(held / 7)
-            if done == 1 and before < math.inf:
-                # Refuse a hopeless row now, not minutes later.
-                budget.check_additions((before - budget.additions_left) * (len(span) - 1) / 8)
-            budget.earn(_STEPS_PER_CELL * 10)
-            yield cell
+    def _admit_columns(self, indices: range, widest: range) -> None:
+        """Judge by one cell of the last row, so that a hopeless table is refused at once."""
+        if len(widest) < _COLUMNS_WORTH_JUDGING:
+            return
+        budget = self.engine.budget
+        before = budget.additions_left
+        bits = size_in_bits(self.cell(indices[-1], widest[len(widest) // 4]))
+        budget.check_additions((before - budget.additions_left) * len(widest))
+        # Each column holds a window of terms about as long as its parameter.
+        held = len(widest) * min(len(indices), len(widest))
+        budget.check_memory(held * (bits + 1000) / 16)
 
     def _by_cells(self, indices: range) -> Iterator[list[Number]]:
         general = self.engine.general

@@ -73,6 +73,9 @@ def multiply(a: Value, b: Value, budget: Budget) -> Value:
         bits = a.bit_length() + b.bit_length()
         if bits <= _SMALL_BITS:
             return a * b
+        if bits <= _NATIVE_BITS:
+            budget.spend(1 + a.bit_length() * b.bit_length() / 200_000 + bits / BITS_PER_STEP)
+            return a * b
     if a == 0 or b == 0:
         # Also for inf: a term that is absent stays absent whatever its coefficient.
         return 0

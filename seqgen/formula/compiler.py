@@ -1,7 +1,7 @@
 """A resolved formula to a Python closure over a dict of variables. No source text is made."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from seqgen.errors import SeqgenError
@@ -78,6 +78,10 @@ class Compiler:
         return lambda variables: 1 if code(variables) else 0
 
     def _sum(self, node: Chain) -> Code:
+        match node:
+            # By far the commonest sum, and adding an integer needs no reduction.
+            case Chain(("-",), (Name(name), Literal(int(step)))):
+                return lambda variables: variables[name] - step
         budget = self.budget
         first, *rest = map(self.compile, node.operands)
         terms = [(symbol == "-", code) for symbol, code in zip(node.operators, rest, strict=True)]
@@ -159,6 +163,7 @@ class Compiler:
         budget, variable = self.budget, node.variable
         low, high, body = map(self.compile, nodes.children(node))
         body_size = sum(1 for _ in nodes.walk(node.body))
+        is_nested = any(isinstance(part, Loop) for part in nodes.walk(node.body))
         start, combine = (0, add) if node.kind == "sum" else (1, multiply)
 
         def run(variables: Variables) -> Any:
@@ -166,7 +171,7 @@ class Compiler:
             if indices:
                 budget.spend((indices.stop - indices.start) * body_size)
             result: Any = start
-            for variables[variable] in indices:
+            for variables[variable] in _foreseen(indices, budget) if is_nested else indices:
                 term = body(variables)
                 if type(term) is int and term.bit_length() > arithmetic.BITS_PER_STEP:
                     budget.spend(term.bit_length() / arithmetic.BITS_PER_STEP)
@@ -174,6 +179,19 @@ class Compiler:
             return result
 
         return run
+
+
+def _foreseen(indices: range, budget: Budget) -> Iterator[int]:
+    """Refuse a hopeless nest of loops after a few rounds, not once the budget is used up."""
+    costs = []
+    for index in indices[:3]:
+        before = budget.steps_left
+        yield index
+        costs.append(before - budget.steps_left)
+    if rest := indices[3:]:
+        # Later rounds may be shorter, as in a triangle.
+        budget.check_steps(min(costs) * (rest.stop - rest.start) / 4)
+        yield from rest
 
 
 def loop_range(low: Value, high: Value, budget: Budget) -> range:

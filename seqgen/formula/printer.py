@@ -79,6 +79,11 @@ class Printer:
                     for label, value in zip(family.args[1:], node.args[1:], strict=True)
                     if not _is_left_out(node, label)
                 ]
+                # f(n, m), not f(n, m=m).
+                for place, (label, value) in enumerate(arguments[1:], 1):
+                    if value != Name(label):
+                        break
+                    arguments[place] = ("", value)
             case Loop():
                 name = node.kind
                 arguments = [(node.variable, node.low), ("", node.high), ("", node.body)]

@@ -14,6 +14,7 @@ _STRICT = re.compile(r"(0|-?[1-9][0-9]{0,17}) (0|-?[1-9][0-9]*)")
 _INTEGER = re.compile(r"([-+−]?)([0-9]+)")
 _FLOAT = re.compile(r"[-+−]?[0-9]*[.,]?[0-9]+[eE][-+]?[0-9]+|[-+−]?[0-9]*\.[0-9]*")
 _GROUPED = re.compile(r"[-+−]?[0-9]{1,3}([,.'\s][0-9]{3})+")
+_SPREADSHEET_ERROR = re.compile(r'(?:-?[0-9]+[,;\t])?"?(#N/A|#[A-Z/0]+[!?])"?(?:[,;\t]|$)')
 _SYNTHESIZED = "(b-file synthesized from sequence entry)"
 _LONGEST_INDEX = 18
 
@@ -99,6 +100,8 @@ class _Reader:
     def read(self, line: str) -> None:
         if strict := _STRICT.fullmatch(line):
             self.add(int(strict[1]), strict[2])
+        elif fault := _SPREADSHEET_ERROR.match(line):
+            raise self.error(f"the cell {fault[1]} is a spreadsheet's error, not a number")
         elif line.startswith("#"):
             if not line.isascii():
                 self.depart(self.line, "a character outside ASCII in a comment")

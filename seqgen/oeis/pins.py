@@ -1,6 +1,7 @@
 """Pins: enough of each b-file to confirm all its terms offline."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -69,7 +70,7 @@ def read_pins(path: Path) -> dict[str, Evidence]:
     text = read_text(path, DEFAULT_LIMITS)
     try:
         document = json.loads(text)
-        if document["format"] == FORMAT:
+        if not document["format"] > FORMAT:
             return {oeis: _pin(record) for oeis, record in document["pins"].items()}
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         raise SeqgenError(
@@ -91,6 +92,9 @@ def _pin(record: dict[str, Any]) -> Evidence:
     is_whole = (
         hashed >= 0 and pin.block > 0 and len(range(0, hashed, pin.block)) == len(pin.digests)
     )
-    if not is_whole or not pin.indices or pin.kind not in ("digest", "entry"):
+    is_plain = re.fullmatch("[-0-9,]*", record["terms"]) and re.fullmatch(
+        "[0-9a-f ]*", record["digests"]
+    )
+    if not is_whole or not is_plain or not pin.indices or pin.kind not in ("digest", "entry"):
         raise ValueError
     return pin

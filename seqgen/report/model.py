@@ -189,7 +189,7 @@ def _formula_item(finding: Finding) -> Item:
     statement, erratum = finding.statement, finding.statement.erratum
     correction = note = ""
     if erratum:
-        edits = "; ".join(f"for {old} read {new}" for old, new in erratum.edits)
+        edits = "; ".join(f"for `{old}` read `{new}`" for old, new in erratum.edits)
         correction, note = edits or erratum.text, f"{erratum.kind.capitalize()}. {erratum.note}"
     return Item(
         statement.name,

@@ -1,0 +1,125 @@
+import re
+
+import pytest
+
+from seqgen.checks.audit import examine
+from seqgen.engine.core import Engine
+from seqgen.formula.nodes import Apply, Chain, Literal, map_children
+
+ERRATA = {
+    "misprint": "trivial_n1 trivial_n1_wp sec:generating-function-wp wp_n_atleast_rec2 "
+    "p_n_gtk_second_fact_moment pi_n_atleast_rec2 w_1_m_k_r_trivial s_n_m_k_rec ss_n_ltk_rec_2 "
+    "common s0_n_m_r_klek_our_jackson Sn_m_p_r_ogf sec:total-number-runs-klek-hamming-special",
+    "edge": "w_n_m_comb w_n_m_1len_r_hypergeo s_n_m_k1_explicit 2ndfact_tildem_1n 2nd_m_mn "
+    "s_n_m_rm_odd",
+    "convention": "w_gen w_n_m_ltk_explicit w_n_m_p1_explicit r_n_k_r",
+}
+# The labelled equations that state no result of their own.
+DEFINITIONS = """bi_gf_klek c_klek w_n_m_k_from_klek nth_order_fibonacci_standard w_n_m_ltk_from_klek d
+    pi_n_m_k_from_klek pik_pr pgtk_pr prmpeqm s_n_m_k_special_case qb xb sigmasigma axz"""
+STEPS = """gf_eq_klek expansion mrst ogf_m_gtk_2 diophantine1 diophantine2 ogf_w_n_m_expanded
+    w_n_m_p_expansion w_n_m_p_expansion0 pgf_k_ym_expanded pgf_p_n_m_gtk_binomial
+    pgf_p1_wp_ym_expanded pgf_p0_wp_ym_expanded ym_ogf_w_n_m_1len_r_expanded_good
+    ogf_ws_n_ltk_r_expanded2 s_n_m_k1_ogf_bin s_n_m_ogf_ym_bin Lambda_klek ogf_lambda_b
+    ddy_lambda_y1_exp S0_S1_system_n_m_klek_r Sb_n_m_r_ogf S_alternative_exp sigma_expanded
+    bxz_expand Sp_ogf_from_mutual ddy_w_n_m_klek_ogf_y1_expand ddy_w_n_m_klek_r_ogf_y1_expand"""
+APPROXIMATIONS = "lln_connection"
+
+
+def test_every_statement_holds_or_is_a_known_erratum(findings):
+    assert len(findings) > 400
+    assert all(finding.points and finding.status != "fails" for finding in findings)
+    found = {
+        (f.statement.erratum.kind, f.statement.label) for f in findings if f.status == "erratum"
+    }
+    assert found == {(kind, label) for kind, labels in ERRATA.items() for label in labels.split()}
+
+
+def test_the_other_binomial_convention_mends_exactly_the_errata_of_that_kind(findings):
+    def with_convention(node):
+        if isinstance(node, Apply) and node.family.name == "C":
+            node = node._replace(family=node.family.scope["C1"])
+        return map_children(node, with_convention)
+
+    for statement in (finding.statement for finding in findings if finding.status == "erratum"):
+        changed = statement._replace(printed=with_convention(statement.printed), erratum=None)
+        is_mended = examine(changed, Engine()).status == "holds"
+        assert is_mended == (statement.erratum.kind == "convention"), statement.label
+
+
+def test_no_equation_says_the_same_on_both_sides(catalog):
+    for statement in catalog.statements:
+        if isinstance(statement.printed, Chain):
+            sides = statement.printed.operands
+            assert len(set(sides)) == len(sides), statement.label
+            assert not all(isinstance(side, Literal) for side in sides), statement.label
+
+
+def test_every_labelled_equation_of_the_paper_is_accounted_for(catalog, shared):
+    labels = set(re.findall(r"\\label\{([^}]*)\}", (shared / "paper.tex").read_text()))
+    entered = {statement.label for statement in catalog.statements}
+    assert entered <= {label.removeprefix("eq:") for label in labels}
+    equations = {label.removeprefix("eq:") for label in labels if label.startswith("eq")}
+    assert equations - entered == set(f"{DEFINITIONS} {STEPS} {APPROXIMATIONS}".split())
+
+
+def test_the_command_and_its_smallest_counterexample(run, run_json):
+    (found,) = run_json("audit", "eq:ss_n_ltk_rec_2")["formulas"]
+    assert (found["label"], found["status"], found["kind"]) == (
+        "ss_n_ltk_rec_2",
+        "erratum",
+        "misprint",
+    )
+    assert found["counterexample"]["point"] == {"n": "2", "k": "1"}
+    run("audit", "ss_n_ltk_rec_2", "--strict", status=1)
+    run("audit", "ogf_m_klek", "--strict")
+    assert "did you mean 'ogf_m_klek'" in run("audit", "ogf_m_kleq", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("statement", "more", "status", "detail"),
+    [
+        ("total_ones(n) == n*2^(n - 1)", "", "holds", ""),
+        (
+            "total_ones(n) == n*2^(n - 1) + [n == 9]",
+            "",
+            "fails",
+            "n=9: the left side is 2304, the right 2305",
+        ),
+        ("n/n == 1", "", "fails", "n=0: it has no value (division by zero)"),
+        ("n < 5", "", "fails", "n=5: the statement is false"),
+        ("1 == 1", 'where = "n > 99"', "fails", "no point"),
+        ("n == n^2", 'erratum = { kind = "misprint", edits = [["^2", ""]] }', "erratum", "n=2"),
+        (
+            "n == n^2",
+            'erratum = { kind = "misprint", edits = [["^2", "^3"]] }',
+            "fails",
+            "correction fails",
+        ),
+        (
+            "n == n^1",
+            'erratum = { kind = "misprint", edits = [["^1", ""]] }',
+            "fails",
+            "does not fail",
+        ),
+        (
+            "n > 1",
+            'erratum = { kind = "edge", edge = "n == 0", statement = "n >= 0" }',
+            "fails",
+            "away from",
+        ),
+        (
+            "n > 1",
+            'erratum = { kind = "edge", edge = "n < 99", statement = "n >= 0" }',
+            "fails",
+            "whole domain",
+        ),
+    ],
+)
+def test_the_audit_can_fail(run_json, write, statement, more, status, detail):
+    text = f'audit_grid = {{ n = "0..9" }}\n[[formula]]\nlabel = "x"\nstatement = "{statement}"\n{more}\n'
+    (found,) = run_json("audit", "--catalog", write("c.toml", text), status=int(status == "fails"))[
+        "formulas"
+    ]
+    assert found["status"] == status
+    assert detail in found["detail"]

@@ -1,0 +1,223 @@
+"""Real processes that are killed, starved of room, or run two at a time."""
+
+import ctypes
+import os
+import signal
+import sqlite3
+import stat
+import subprocess
+from contextlib import closing, suppress
+
+import pytest
+
+from tests.support.samples import bfile, claim, joined, wait_until
+from tests.support.site import file, stalled
+
+resource = pytest.importorskip("resource")
+pty = pytest.importorskip("pty")
+
+BUILD = ["build", "strings", "both", "-n", "0..1500"]
+LONG_OUTPUT = ["terms", "strings", "m=2", "lo=2", "-n", "0..90000", "--format", "bfile"]
+STOPS = pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
+
+
+def capped(kind, size):
+    return {"preexec_fn": lambda: resource.setrlimit(kind, (size, size))}
+
+
+def own_group():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def interrupt(process, stop):
+    """Ctrl-C goes to the whole group, a kill to one process. Its helpers must then end too."""
+    (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
+    _, errors = process.communicate(timeout=60)
+    assert process.returncode == (130 if stop == signal.SIGINT else -stop)
+    assert "Traceback" not in errors
+
+
+def lengths(home):
+    """The number of terms of each stored sequence."""
+    with (
+        suppress(sqlite3.OperationalError),
+        closing(sqlite3.connect(f"file:{home}/seqgen.db?mode=rw", uri=True)) as link,
+    ):
+        count = "SELECT count(*) FROM terms WHERE sequence_id = sequences.id"
+        return [length for (length,) in link.execute(f"SELECT ({count}) FROM sequences")]
+    return []
+
+
+@STOPS
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_an_interrupted_build_leaves_whole_sequences_and_resumes(spawn, run, home, stop, jobs):
+    process = spawn(*BUILD, "--jobs", jobs, preexec_fn=own_group)
+    wait_until(lambda: lengths(home))
+    interrupt(process, stop)
+    done = lengths(home)
+    assert set(done) == {1501}
+    assert f"; {len(done)} up to date" in run(*BUILD).stdout
+    assert lengths(home) == [1501] * 92
+
+
+@STOPS
+def test_an_interrupted_index_leaves_the_old_one(spawn, run, run_json, write, warm_home, stop):
+    small = write("small", "A000001 ,5,77,901,4,18,\n")
+    run("index", "--stripped", small)
+    large = write(
+        "large", "".join(f"A{n:06} ,{joined(range(n, n + 40))},\n" for n in range(100_000))
+    )
+    process = spawn("index", "--stripped", large, preexec_fn=own_group)
+    wait_until(lambda: any(part.stat().st_size > 10**6 for part in warm_home.glob(".*.part")))
+    interrupt(process, stop)
+    assert run_json("lookup", "5,77,901,4,18")["oeis"][0]["oeis"] == "A000001"
+    run("index", "--stripped", small)
+    assert not list(warm_home.glob(".*.part"))
+
+
+@STOPS
+def test_an_interrupted_fetch_resumes(spawn, run, site, write, stop):
+    words = [
+        "validate",
+        "--fetch",
+        "--delay",
+        "0",
+        "--catalog",
+        write("c.toml", claim("A900001", "n") + claim("A900002", "n")),
+    ]
+    site.default = file(bfile(range(9)))
+    site.serve_bfile("A900002", stalled, site.default)
+    process = spawn(*words, preexec_fn=own_group)
+    wait_until(lambda: len(site.requests) == 2)
+    interrupt(process, stop)
+    run(*words)
+    assert [request.path[1:8] for request in site.requests] == ["A900001", "A900002", "A900002"]
+
+
+@STOPS
+def test_an_interrupted_output_leaves_the_old_file(spawn, write, tmp_path, stop):
+    path = write("out.txt", "precious")
+    process = spawn(*LONG_OUTPUT, "-o", path, preexec_fn=own_group)
+    wait_until(lambda: any(part.stat().st_size > 10**7 for part in tmp_path.glob(".*.part")))
+    interrupt(process, stop)
+    assert path.read_text() == "precious"
+    spawn("terms", "n", "-n", "3", "-o", path).wait()
+    assert [one.name for one in tmp_path.iterdir()] == ["out.txt"]
+
+
+def test_two_runs_at_once(spawn, home):
+    processes = [spawn(*BUILD), spawn(*BUILD), spawn("validate", "A000225")]
+    assert [(process.communicate()[1], process.returncode) for process in processes] == [
+        ("", 0)
+    ] * 3
+    assert lengths(home).count(1501) == 92
+
+
+@pytest.mark.parametrize("room", [10**5, 12_000_000, 12_600_000, 13_200_000])
+def test_a_full_disk_leaves_no_half_file(spawn, write, tmp_path, room):
+    path = write("out.txt", "precious")
+    process = spawn(*LONG_OUTPUT, "-o", path, **capped(resource.RLIMIT_FSIZE, room))
+    assert f"cannot write {path}" in process.communicate()[1]
+    assert (process.returncode, path.read_text()) == (2, "precious")
+    assert not list(tmp_path.glob(".*.part"))
+
+
+def test_a_full_disk_during_a_build(spawn, run, home):
+    process = spawn(*BUILD, **capped(resource.RLIMIT_FSIZE, 10**6))
+    assert "cannot write" in process.communicate()[1]
+    assert process.returncode == 2
+    assert set(lengths(home)) == {1501}
+    run(*BUILD)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")  # noqa: PTH110
+def test_a_full_standard_output(spawn):
+    with open("/dev/full", "w") as full:  # noqa: PTH123
+        process = spawn("terms", "n", stdout=full)
+    assert process.communicate()[1] == "seqgen: cannot write the output: No space left on device\n"
+    assert process.returncode == 2
+
+
+def without_roots_right_to_write():
+    if os.geteuid() == 0:
+        drop_from_bounding_set, dac_override = 24, 1
+        ctypes.CDLL(None).prctl(drop_from_bounding_set, dac_override)
+
+
+def test_a_read_only_home(spawn, home):
+    home.mkdir(mode=0o555)
+    options = {"preexec_fn": without_roots_right_to_write}
+    if subprocess.run(["touch", home / "probe"], capture_output=True, **options).returncode == 0:
+        pytest.skip("this account can write anywhere")
+    refused = spawn("validate", "A000225", **options)
+    assert "set SEQGEN_HOME" in refused.communicate()[1]
+    assert refused.returncode == 2
+    assert spawn("lookup", "1,2,4,7,12,21,37", **options).communicate()[0].startswith("A005251")
+
+
+def test_a_home_that_is_a_file(run, write):
+    write("home", "")
+    assert "set SEQGEN_HOME" in run("validate", "A000225", status=2).stderr
+
+
+@pytest.mark.parametrize("read", [10, 20_000_000])
+def test_piping_into_head_ends_quietly(spawn, read):
+    process = spawn(*LONG_OUTPUT)
+    process.stdout.read(read)
+    process.stdout.close()
+    assert process.stderr.read() == ""
+    assert process.wait() == 141
+
+
+def test_output_goes_through_a_link_or_a_pipe_and_keeps_its_mode(run, spawn, write, tmp_path):
+    path = write("real.txt", "")
+    path.chmod(0o600)
+    (tmp_path / "link").symlink_to(path)
+    run("terms", "n", "-n", "3", "-o", "link")
+    assert (path.read_text(), stat.S_IMODE(path.stat().st_mode)) == ("3\n", 0o600)
+    os.mkfifo(tmp_path / "pipe")
+    spawn("terms", "n", "-n", "4", "-o", "pipe")
+    assert (tmp_path / "pipe").read_text() == "4\n"
+
+
+def test_a_terminal_gets_a_bar_and_colour(spawn):
+    screen, terminal = pty.openpty()
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 80))
+    spawn("validate", "A001629", stdout=terminal, stderr=terminal).wait()
+    shown = os.read(screen, 10_000)
+    os.close(screen)
+    os.close(terminal)
+    assert b"Building" in shown
+    assert b"\x1b[33mERRATUM" in shown
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "terms 9^9^9^9",
+        "terms strings m=1 -n 0..99999999999",
+        "terms strings m=2 lo=2 -n 99999999999",
+        "terms strings m=2 lo=2 -n 0..5000000",
+        "terms 2^n -n 0..9999999",
+        "terms longest_sum -n 1000000",
+        "table strings --by m -n 0..100000",
+        "table longest --by k -n 0..3000",
+        "dist longest --by k -n 1000000",
+        "build strings -n 0..99999999999",
+        "show strings m=2 lo=999999999",
+        "check /dev/zero",
+    ],
+)
+def test_a_request_past_the_limits_is_refused_within_2_gb(spawn, words):
+    process = spawn(*words.split(), **capped(resource.RLIMIT_AS, 2 * 10**9))
+    output, errors = process.communicate()
+    assert (process.returncode, output) == (2, "")
+    assert errors.endswith("--no-limits lifts this limit\n")
+
+
+def test_the_flag_lifts_a_limit(run):
+    words = ["terms", "2^(10^8) % 1000", "-n", "0"]
+    run(*words, status=2)
+    assert run(*words, "--no-limits").stdout == f"{pow(2, 10**8, 1000)}\n"
+    assert "too large" in run("terms", "2^2^2^2^2^2", "--no-limits", status=2).stderr

@@ -1,0 +1,140 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from seqgen.catalog.loader import Catalog
+from seqgen.checks.audit import audit
+from seqgen.checks.claims import validate
+from seqgen.cli.main import cli
+from seqgen.limits import DEFAULT_LIMITS
+from seqgen.lookup.specimens import load_specimens
+from seqgen.oeis.sources import Sources
+from seqgen.progress import Progress
+from tests.support.samples import ROOT
+from tests.support.site import Site
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _isolated(tmp_path_factory):
+    """No test reaches the real home or the real site: the default address refuses connections."""
+    with socket.socket() as unused, pytest.MonkeyPatch.context() as patch:
+        unused.bind(("127.0.0.1", 0))
+        patch.setenv("SEQGEN_OEIS_URL", f"http://127.0.0.1:{unused.getsockname()[1]}")
+        patch.setenv("SEQGEN_HOME", str(tmp_path_factory.mktemp("session-home")))
+        patch.setenv("no_proxy", "127.0.0.1")
+        for name in ("GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "GITHUB_WORKSPACE", "NO_COLOR"):
+            patch.delenv(name, raising=False)
+        yield Path(os.environ["SEQGEN_HOME"])
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("SEQGEN_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not (folder / "paper.tex").exists():
+        pytest.skip("needs the reference material in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def catalog():
+    return Catalog()
+
+
+@pytest.fixture(scope="session")
+def verdicts(catalog, _isolated):
+    return validate(catalog, [], Sources(), DEFAULT_LIMITS, Progress())
+
+
+@pytest.fixture(scope="session")
+def findings(catalog):
+    return audit(catalog, [], DEFAULT_LIMITS, Progress())
+
+
+@pytest.fixture(scope="session")
+def _specimens(_isolated):
+    load_specimens(None, False, Progress())
+    return _isolated / "specimens"
+
+
+@pytest.fixture
+def warm_home(home, _specimens):
+    """A home in which the catalog has been tabulated for lookup already."""
+    home.mkdir(exist_ok=True)
+    (home / "specimens").symlink_to(_specimens)
+    return home
+
+
+@pytest.fixture
+def run():
+    """Run the command line in this process, and require the given exit status."""
+
+    def invoke(*args, status=0, stdin=None):
+        result = CliRunner().invoke(cli, list(map(str, args)), stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def run_json(run):
+    return lambda *args, **options: json.loads(run(*args, "--format", "json", **options).stdout)
+
+
+@pytest.fixture
+def spawn():
+    """Start the command line as a process of its own."""
+    started = []
+
+    def start(*args, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [sys.executable, "-m", "seqgen", *map(str, args)]
+        started.append(subprocess.Popen(command, **pipes | options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
+
+
+@pytest.fixture
+def write(tmp_path):
+    def save(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def site(monkeypatch):
+    server = Site()
+    monkeypatch.setenv("SEQGEN_OEIS_URL", server.url)
+    yield server
+    server.close()

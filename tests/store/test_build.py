@@ -1,0 +1,139 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from tests.support.samples import CATALAN, ROOT, catalan, claim
+
+CATALOG = f"""{CATALAN}
+[family.doubled]
+formula = "2*catalan(n)"
+
+[family.power]
+args = ["n", "base"]
+grid = {{ base = "2..4" }}
+formula = "base^n"
+"""
+
+
+@pytest.fixture
+def query(home):
+    def ask(sql):
+        with closing(sqlite3.connect(home / "seqgen.db")) as link, link:
+            return link.execute(sql).fetchall()
+
+    return ask
+
+
+def test_tables_are_strict_and_terms_are_text(run, write, query):
+    run("build", "--catalog", write("c.toml", CATALOG))
+    tables = query(
+        "SELECT name, strict FROM pragma_table_list WHERE type = 'table' AND name NOT LIKE '%sqlite%'"
+    )
+    assert dict(tables) == {"sequences": 1, "terms": 1, "runs": 1, "verdicts": 1}
+    stored = query("SELECT value FROM named_terms WHERE formula = 'catalan(n)' ORDER BY n")
+    assert stored == [(str(term),) for term in catalan(101)]
+
+
+def test_a_second_build_does_nothing_and_an_edit_rebuilds_what_it_touches(run, write, query):
+    path = write("c.toml", CATALOG)
+    assert "Built 5 sequences (505 terms)" in run("build", "--catalog", path).stdout
+    write("c.toml", CATALOG.replace("Catalan numbers", "Renamed").replace(" * ", "*"))
+    assert "Built 0 sequences" in run("build", "--catalog", path).stdout
+    write("c.toml", CATALOG.replace("[1]", "[3]"))
+    assert "Built 2 sequences (202 terms); 3 up to date" in run("build", "--catalog", path).stdout
+    assert query("SELECT value FROM named_terms WHERE family = 'doubled' AND n = 0") == [("6",)]
+    assert query("SELECT count(*) FROM terms") == [(505,)]
+
+
+def test_the_grid_can_be_narrowed_and_widened_without_losing_terms(run, query):
+    run("build", "strings", "m=7", "lo=2", "hi=4,inf", "-n", "0..30")
+    run("build", "strings", "m=7", "lo=2", "hi=4", "-n", "20..50")
+    assert sorted(query("SELECT formula, first_n, last_n FROM sequences")) == [
+        ("strings(n, m=7, lo=2)", 0, 30),
+        ("strings(n, m=7, lo=2, hi=4)", 0, 50),
+    ]
+    assert (
+        "no family to build has an argument 'mm'"
+        in run("build", "strings", "mm=1", status=2).stderr
+    )
+    assert "nothing to build" in run("build", "strings", "lo=5", "hi=2", status=2).stderr
+
+
+def test_a_family_that_explodes_is_built_as_far_as_is_sensible(run, write, query):
+    path = write("c.toml", '[family.f]\ninitial = [2]\nrecurrence = "f(n - 1)^2"\n')
+    run("build", "--catalog", path)
+    assert query("SELECT last_n, asked_last_n FROM sequences") == [(15, 100)]
+    assert "Built 0" in run("build", "--catalog", path).stdout
+
+
+def test_several_jobs_store_the_same_terms(run, query):
+    words = ["build", "strings", "prob_both", "longest_sum", "--force"]
+    run(*words)
+    alone = query("SELECT formula, n, value FROM named_terms ORDER BY 1, 2")
+    run(*words, "--jobs", "2")
+    assert query("SELECT formula, n, value FROM named_terms ORDER BY 1, 2") == alone
+    assert len(alone) > 10_000
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_failing_sequence_leaves_none_of_its_terms(run, write, query, jobs):
+    path = write("c.toml", '[family.f]\nformula = "1/(n - 50)"\n[family.g]\nformula = "n"\n')
+    assert "c.toml:1: family f" in run("build", "--catalog", path, "--jobs", jobs, status=2).stderr
+    assert query("SELECT count(*) FROM terms") == [(0,)]
+
+
+def test_validate_uses_what_build_stored_and_records_its_verdicts(run, write, query):
+    path = write("c.toml", claim("A000225", "2^n - 1", 'section = "1\'); DROP TABLE terms; --"'))
+    run("build", "--only", "cited", "--catalog", path)
+    query("UPDATE sequences SET built_at = 'untouched'")
+    run("validate", "--catalog", path)
+    assert query("SELECT built_at, last_n FROM sequences") == [("untouched", 1000)]
+    verdicts = query("SELECT oeis, section, status, evidence, terms_compared FROM latest_verdicts")
+    assert verdicts == [("A000225", "1'); DROP TABLE terms; --", "confirmed", "digest", 1001)]
+
+
+@pytest.mark.parametrize("damage", ["DELETE FROM terms WHERE n = 77", "DELETE FROM sequences"])
+def test_rows_deleted_by_hand_are_built_again(run, write, query, damage):
+    path = write("c.toml", claim("A000225", "2^n - 1"))
+    run("validate", "--catalog", path)
+    query(damage)
+    run("validate", "--catalog", path)
+    assert query("SELECT count(*) FROM terms") == [(1001,)]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "PRAGMA user_version = 99",
+        "INSERT INTO _sqlite_migrations (migration_set, name) VALUES ('seqgen', 'later')",
+    ],
+)
+def test_a_database_from_a_newer_version_is_left_untouched(run, home, query, change):
+    run("validate", "A000225")
+    query(change)
+    before = (home / "seqgen.db").read_bytes()
+    assert "newer seqgen" in run("build", status=2).stderr
+    assert (home / "seqgen.db").read_bytes() == before
+
+
+@pytest.mark.parametrize("kept", [0, 5000, 60_000])
+def test_a_damaged_database_is_kept_and_the_remedy_works(run, home, kept):
+    run("validate", "A000225")
+    path = home / "seqgen.db"
+    path.write_bytes(damaged := path.read_bytes()[:kept] + b"\xff" * 50_000)
+    assert "move it aside" in run("validate", "A000225", status=2).stderr
+    assert path.read_bytes() == damaged
+    path.rename(home / "aside.db")
+    run("validate", "A000225")
+
+
+def test_a_database_of_format_1_opens_whole(run, home, query, write):
+    home.mkdir()
+    with closing(sqlite3.connect(home / "seqgen.db")) as link:
+        link.executescript((ROOT / "tests/store/format-1.sql").read_text())
+    path = write("c.toml", CATALAN)
+    assert "Built 0 sequences" in run("build", "--catalog", path, "-n", "0..5").stdout
+    assert query("SELECT value FROM named_terms ORDER BY n") == [
+        (str(term),) for term in catalan(6)
+    ]
