@@ -21,6 +21,7 @@ class Limits(NamedTuple):
     output_digits: float = 5e9
     steps: float = 5e7
     additions: float = 2e9
+    degree: float = 2e4
     memory_bytes: float = 1e9
     file_bytes: float = 1e8
     dump_bytes: float = 5e8
@@ -81,6 +82,10 @@ class Budget:
     def check_output(self, bits: float) -> None:
         if bits > self.limits.output_digits * BITS_PER_DIGIT:
             raise _refuse("the result would pass", self.limits.output_digits, "digits in all")
+
+    def check_degree(self, degree: int) -> None:
+        if degree > self.limits.degree:
+            raise _refuse("the generating function would pass", self.limits.degree, "in degree")
 
     def check_memory(self, size: float) -> None:
         if size > self.limits.memory_bytes:

@@ -61,7 +61,7 @@ def parse_sequence(text: str, families: Mapping[str, Family], by: str | None = N
         raise SeqgenError(f"--by needs the name of an argument other than n, not {excerpt(by)!r}")
     variables = ["n", by] if by else ["n"]
     form = _FAMILY_FORM.fullmatch(text.strip())
-    if form is None or form[1] in variables:
+    if form is None or form[1] in (*variables, "inf"):
         formula = read_formula(parse(text), variables, families)
         if by and by not in free_names(formula):
             raise SeqgenError(f"the formula does not use {by}")

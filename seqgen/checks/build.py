@@ -16,9 +16,10 @@ from seqgen.oeis.evidence import Evidence
 from seqgen.oeis.pins import load_pins
 from seqgen.oeis.sources import Sources, gather
 from seqgen.progress import Progress
-from seqgen.store.database import Store
+from seqgen.store.database import Extent, Store
 
 _GRID_TERMS = 101
+_WIDEST_GAP_FILLED = 1000
 _TERMS_PER_SHARE = 4000
 
 
@@ -62,7 +63,7 @@ def _cited(catalog: Catalog, limits: Limits) -> Iterator[Tabulation]:
                     start = assertion.start(formula) or 0
                     guess = Evidence("", range(start, start + _GRID_TERMS), [], "")
                     table = claimed(assertion, formula, guess, claim.place)
-                    yield table._replace(may_stop_early=True)
+                    yield table._replace(optional_from=table.indices.start)
 
 
 def _grids(catalog: Catalog, selection: Selection, limits: Limits) -> Iterator[Tabulation]:
@@ -82,24 +83,33 @@ def _grids(catalog: Catalog, selection: Selection, limits: Limits) -> Iterator[T
             raise SeqgenError("the database holds indices below 2^62 only")
     for family in families:
         indices = range(family.offset, family.offset + _GRID_TERMS)
+        optional_from: int | None = family.offset
         if asked is not None:
-            indices = range(max(asked.start, family.offset), asked.stop)
+            indices, optional_from = range(max(asked.start, family.offset), asked.stop), None
         for formula in sweep(family, catalog.grid, selection.grid):
-            yield Tabulation(formula, None, indices, family.place, may_stop_early=asked is None)
+            yield Tabulation(formula, None, indices, family.place, optional_from)
 
 
-def _joined(one: range, other: range) -> range:
-    return range(min(one.start, other.start), max(one.stop, other.stop))
+def _is_stored(table: Tabulation, extent: Extent) -> bool:
+    reach = extent.stored if table.optional_from is None else extent.asked
+    return reach.start <= table.indices.start and table.indices.stop <= reach.stop
 
 
-def _covers(outer: range, inner: range) -> bool:
-    return outer.start <= inner.start and inner.stop <= outer.stop
+def _merged(group: list[Tabulation], extent: Extent | None) -> Tabulation:
+    """One table that serves all of `group`, and keeps the stored terms unless they lie far off."""
+    start = min(table.indices.start for table in group)
+    stop = max(table.indices.stop for table in group)
+    required = [table.indices.stop for table in group if table.optional_from is None]
+    if extent and max(extent.stored.start - stop, start - extent.stored.stop) <= _WIDEST_GAP_FILLED:
+        start, stop = min(start, extent.stored.start), max(stop, extent.stored.stop)
+        required.append(extent.stored.stop)
+    return group[0]._replace(indices=range(start, stop), optional_from=max([start, *required]))
 
 
 def lacking(
     store: Store, tables: Iterable[Tabulation], force: bool
 ) -> tuple[list[Tabulation], int]:
-    """The tables to generate, each widened to keep what is stored, and how many need nothing."""
+    """The tables to generate, and how many need nothing."""
     stored = store.extents()
     wanted: dict[str, list[Tabulation]] = {}
     for table in tables:
@@ -108,16 +118,8 @@ def lacking(
     due = []
     for fingerprint, group in wanted.items():
         extent = stored.get(fingerprint)
-        if extent and not force:
-            reaches = (extent.asked if table.may_stop_early else extent.stored for table in group)
-            if all(map(_covers, reaches, (table.indices for table in group))):
-                continue
-        # A claim's own range is never stopped early, and so must not grow by a grid's.
-        firm = [table for table in group if not table.may_stop_early]
-        indices = group[0].indices
-        for other in [table.indices for table in group] + ([extent.stored] if extent else []):
-            indices = _joined(indices, other)
-        due.append((firm or group)[0]._replace(indices=indices))
+        if force or not extent or not all(_is_stored(table, extent) for table in group):
+            due.append(_merged(group, extent))
     return due, len(wanted) - len(due)
 
 

@@ -1,7 +1,7 @@
 """A sequence to store: a formula over a range of indices, flattened if it is a triangle."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from seqgen.catalog.entries import Place
 from seqgen.catalog.fingerprint import fingerprint
 from seqgen.engine.core import Engine
 from seqgen.engine.tables import Table
+from seqgen.errors import LimitError
 from seqgen.formula.nodes import Apply, Node
 from seqgen.formula.printer import unparse
 from seqgen.oeis.evidence import Evidence
@@ -29,7 +30,7 @@ class Tabulation(NamedTuple):
     triangle: Triangle | None
     indices: range
     place: Place | None
-    may_stop_early: bool = False
+    optional_from: int | None = None  # from this index on, the table ends at a too large term
 
     @property
     def heading(self) -> Heading:
@@ -43,9 +44,12 @@ class Tabulation(NamedTuple):
                 terms = _flattened(engine, self.formula, self.triangle, self.indices)
             else:
                 terms = engine.texts(self.formula, self.indices)
-            if self.may_stop_early:
-                terms = takewhile(lambda term: len(term) <= LONGEST_UNASKED_TERM, terms)
-            yield from terms
+            if self.optional_from is None:
+                yield from terms
+                return
+            yield from islice(terms, self.optional_from - self.indices.start)
+            with suppress(LimitError):
+                yield from takewhile(lambda term: len(term) <= LONGEST_UNASKED_TERM, terms)
 
 
 def _flattened(engine: Engine, formula: Node, triangle: Triangle, indices: range) -> Iterator[str]:

@@ -32,7 +32,7 @@ class Command(click.Command):
         }
         spelled = [
             "−" + arg[1:]
-            if before not in takes_value and re.match(r"-(?:[0-9(]|\w+\s*[(^*+ ])", arg)
+            if before not in takes_value and re.match(r"-(?:[0-9(]|\w+\s*[(^*+ ]|n[/%!])", arg)
             else arg
             for before, arg in zip(["", *args], args, strict=False)
         ]

@@ -26,7 +26,7 @@ _STACK_LEVELS = 200
 _BYTES_PER_CELL = 220
 _ROOMY_BYTES = 30_000_000
 _STEPS_PER_CELL = 20
-_SPARE_DEPTH = 100_000
+_SPARE_DEPTH = 200_000
 _SPARE_ARGUMENT_BITS = 2048
 
 
@@ -38,7 +38,7 @@ class _Definition(NamedTuple):
 
 
 class _TooDeep(Exception):
-    """Carries the cell to compute before the calls above it are tried again."""
+    """Carries the cell to compute first, and how many calls above it must be tried again."""
 
 
 class General:
@@ -109,24 +109,23 @@ class General:
 
     def _descend(self, start: Cell) -> None:
         size = sum(int(abs(arg)) for arg in start[1] if not isinstance(arg, Infinity))
-        # Each entry of `pending` stands for a stretch of calls.
-        most_pending = (_SPARE_DEPTH + 4 * size) / 20
+        deepest = _SPARE_DEPTH + 4 * size * (1 + len(start[0].reachable))
         most_bits = _SPARE_ARGUMENT_BITS + 2 * size.bit_length()
-        pending = {start: None}
+        pending = {start: 0}  # each with its depth in calls
         while pending:
             cell = next(reversed(pending))
             try:
                 self._call(*cell)
                 pending.popitem()
             except _TooDeep as deep:
-                family, args = needed = deep.args[0]
-                if needed in pending:
+                (family, args), depth = deep.args[0], pending[cell] + deep.args[1]
+                if (family, args) in pending:
                     raise _endless(family, f"{family.label(args)} needs its own value") from None
                 bits = max(size_in_bits(arg) for arg in args if not isinstance(arg, Infinity))
-                if len(pending) > most_pending or bits > most_bits:
+                if depth > deepest or bits > most_bits:
                     path = f"{start[0].label(start[1])} leads to {family.label(args)} and on"
                     raise _endless(family, path) from None
-                pending[needed] = None
+                pending[family, args] = depth
 
     def _call(self, family: Family, args: Args) -> Number:
         cell = (family, args)
@@ -139,7 +138,7 @@ class General:
         if cell in self._in_progress:
             raise _endless(family, f"{family.label(args)} needs its own value")
         if self._levels > _STACK_LEVELS:
-            raise _TooDeep(cell)
+            raise _TooDeep(cell, len(self._in_progress))
         variables = dict(zip(family.args, args, strict=True))
         if family.domain or not _INTEGERS.issuperset(map(type, args)):
             family.check(variables)

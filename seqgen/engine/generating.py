@@ -8,11 +8,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 from seqgen.catalog.family import Family
 from seqgen.engine.core import Engine
 from seqgen.engine.general import Args
-from seqgen.errors import LimitError
 from seqgen.formula.digits import Rounding
 from seqgen.formula.values import Number, from_flint
 
-_LARGEST_DEGREE = 20_000
 # Beyond this degree, splitting into irreducible factors and finding roots take too long.
 _LARGEST_FACTORED = 1200
 _GROWTH_DIGITS = 12
@@ -38,8 +36,7 @@ def generating_function(
         return None
     numerator = series.numerator
     degree = sum(int(factor.total_degree()) * times for factor, times in series.factors)
-    if max(degree, numerator.total_degree()) > _LARGEST_DEGREE * (engine.budget.limits.terms / 1e7):
-        raise LimitError(f"the generating function passes the limit of degree {_LARGEST_DEGREE:,}")
+    engine.budget.check_degree(max(degree, int(numerator.total_degree())))
     factors: list[tuple[fmpq_mpoly, int]] = []
     for factor, times in series.factors:
         for part, repeats in _split(factor):

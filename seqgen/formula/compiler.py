@@ -197,7 +197,7 @@ def _foreseen(indices: range, budget: Budget) -> Iterator[int]:
 def loop_range(low: Value, high: Value, budget: Budget) -> range:
     """The integers from low to high. The upper bound may be a fraction, as in `n/2`."""
     if high < low:
-        return range(0)
+        return range(low, low) if isinstance(low, int) else range(0)
     if type(high) is not int:
         high = floor_divide(finite(high, "an upper bound"), 1, budget)
     return range(integer(low, "a lower bound"), high + 1)

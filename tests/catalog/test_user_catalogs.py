@@ -40,7 +40,7 @@ args = ["m", "n"]
 recurrence = "if(m == 0, n + 1, ackermann(m - 1, if(n == 0, 1, ackermann(m, n - 1))))"
 
 [family.deep]
-recurrence = "if(n == 0, 0, deep(n - 1 - 0*n^2) + n)"
+recurrence = "if(n == 0, 0, deep(abs(n - 1)) + n)"
 
 [family.early]
 offset = -2
@@ -84,6 +84,12 @@ recurrence = "2*x*chebyshev(n - 1, x) - chebyshev(n - 2, x)"
 )
 def test_every_kind_of_recurrence(write, sequence, indices, expected):
     assert list(seqgen.terms(sequence, indices, catalog=write("mine.toml", KINDS))) == expected
+
+
+def test_a_deeply_nested_recurrence_may_go_deep_too(write):
+    body = "max(0, " * 60 + "if(n == 0, 0, f(abs(n - 1)) + 1)" + ")" * 60
+    path = write("mine.toml", f'[family.f]\nrecurrence = "{body}"')
+    assert list(seqgen.terms("f", 25_000, catalog=path)) == [25_000]
 
 
 def test_a_triangle_needs_no_declared_shape(write, run):
@@ -140,7 +146,8 @@ def test_a_mistake_gets_the_file_the_entry_and_the_cause(write, run, body, cause
 
 
 def test_a_wrong_closed_form_is_caught_before_it_is_used(write, run):
-    body = 'initial = [1]\nrecurrence = "2*f(n - 1)"\nclosed_form = [{ when = "1", formula = "n + 1" }]'
+    body = 'initial = [1]\nrecurrence = "2*f(n - 1)"\n'
+    body += 'closed_form = [{ when = "1", formula = "n + 1" }]'
     result = run(
         "terms", "f", "-n", "5000", "--catalog", write("mine.toml", family(body)), status=2
     )

@@ -15,8 +15,9 @@ ERRATA = {
     "convention": "w_gen w_n_m_ltk_explicit w_n_m_p1_explicit r_n_k_r",
 }
 # The labelled equations that state no result of their own.
-DEFINITIONS = """bi_gf_klek c_klek w_n_m_k_from_klek nth_order_fibonacci_standard w_n_m_ltk_from_klek d
-    pi_n_m_k_from_klek pik_pr pgtk_pr prmpeqm s_n_m_k_special_case qb xb sigmasigma axz"""
+DEFINITIONS = """bi_gf_klek c_klek w_n_m_k_from_klek nth_order_fibonacci_standard d
+    w_n_m_ltk_from_klek pi_n_m_k_from_klek pik_pr pgtk_pr prmpeqm s_n_m_k_special_case qb xb
+    sigmasigma axz"""
 STEPS = """gf_eq_klek expansion mrst ogf_m_gtk_2 diophantine1 diophantine2 ogf_w_n_m_expanded
     w_n_m_p_expansion w_n_m_p_expansion0 pgf_k_ym_expanded pgf_p_n_m_gtk_binomial
     pgf_p1_wp_ym_expanded pgf_p0_wp_ym_expanded ym_ogf_w_n_m_1len_r_expanded_good
@@ -117,7 +118,8 @@ def test_the_command_and_its_smallest_counterexample(run, run_json):
     ],
 )
 def test_the_audit_can_fail(run_json, write, statement, more, status, detail):
-    text = f'audit_grid = {{ n = "0..9" }}\n[[formula]]\nlabel = "x"\nstatement = "{statement}"\n{more}\n'
+    text = 'audit_grid = { n = "0..9" }\n'
+    text += f'[[formula]]\nlabel = "x"\nstatement = "{statement}"\n{more}\n'
     (found,) = run_json("audit", "--catalog", write("c.toml", text), status=int(status == "fails"))[
         "formulas"
     ]

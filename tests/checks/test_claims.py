@@ -77,7 +77,7 @@ def test_a_b_file_is_compared_by_index_and_not_by_position(run, write):
         (
             "A000045",
             "strings(n - 1, m=0, lo=2)",
-            "n=3: published 2, computed 3. Holds with n-1 in place of n",
+            "n=2: published 1, computed 2. Holds with n-1 in place of n",
         ),
         ("A000073", "strings(n - 3, m=0, lo=4)", "Holds with lo=3: strings(n-3, m=0, lo=3)"),
         (

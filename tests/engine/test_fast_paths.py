@@ -36,8 +36,9 @@ def define(**tables):
     return scope["f"]
 
 
-def weighted_sum(draw, weights, term):
-    parts = draw(st.lists(st.tuples(weights, term), min_size=1, max_size=4))
+def weighted_sum(draw, weights, *kinds):
+    lists = (st.lists(st.tuples(weights, kind), min_size=1, max_size=4) for kind in kinds)
+    parts = [part for one in lists for part in draw(one)]
     return " + ".join(f"({weight})*{text}" for weight, text in parts)
 
 
@@ -51,7 +52,7 @@ def sequences(draw, weights=RATIONALS):
     tables = {
         name: {
             "offset": draw(st.integers(0, 1)) - 1,
-            "recurrence": f"{weighted_sum(draw, weights, calls)} + {weighted_sum(draw, weights, sources)}",
+            "recurrence": weighted_sum(draw, weights, calls, sources),
         }
         for name in "fg"
     }
@@ -72,7 +73,7 @@ def triangles(draw, weights=INTEGERS, names="ffg", within_row=True):
         name: {
             "args": ["n", "k"],
             "initial": initial,
-            "recurrence": f"{weighted_sum(draw, weights, calls)} + {weighted_sum(draw, weights, sources)}",
+            "recurrence": weighted_sum(draw, weights, calls, sources),
         }
         for name in "fg"
     }

@@ -48,7 +48,8 @@ def test_each_expands_to_the_terms_and_has_their_recurrence(described):
 @pytest.mark.skipif(not shutil.which("gp"), reason="needs PARI/GP")
 def test_pari_reads_each_and_finds_it_reduced(described):
     script = "".join(
-        f"g = {found.generating_function}; print(poldegree(denominator(g)), Vecrev(truncate(g + O(x^40)), 40))\n"
+        f"g = {found.generating_function}; "
+        "print(poldegree(denominator(g)), Vecrev(truncate(g + O(x^40)), 40))\n"
         for found, _ in described.values()
     )
     printed = subprocess.run(

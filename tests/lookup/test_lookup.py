@@ -2,7 +2,7 @@ import gzip
 import json
 import math
 import random
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -137,7 +137,7 @@ def test_the_plainest_entry_comes_first_on_any_overlap(hits, terms, agreed, mine
         ([5 - 3 * term for term in LARGE[:12]], "constant factor and summand: yours = -3*a(n) + 5"),
         ([(-1) ** n * term for n, term in enumerate(LARGE)], "signs ignored"),
         (list(accumulate(LARGE)), "differences of your terms"),
-        ([b - a for a, b in zip(LARGE, LARGE[1:], strict=False)], "partial sums of your terms"),
+        ([b - a for a, b in pairwise(LARGE)], "partial sums of your terms"),
         (LARGE[1::2], "every second term of the entry"),
         ([part for term in LARGE for part in (term, 0)], "every second of your terms"),
     ],

@@ -3,6 +3,7 @@ from contextlib import closing
 
 import pytest
 
+from seqgen import to_text
 from tests.support.samples import CATALAN, ROOT, catalan, claim
 
 CATALOG = f"""{CATALAN}
@@ -28,7 +29,8 @@ def query(home):
 def test_tables_are_strict_and_terms_are_text(run, write, query):
     run("build", "--catalog", write("c.toml", CATALOG))
     tables = query(
-        "SELECT name, strict FROM pragma_table_list WHERE type = 'table' AND name NOT LIKE '%sqlite%'"
+        "SELECT name, strict FROM pragma_table_list WHERE type = 'table' "
+        "AND name NOT LIKE '%sqlite%'"
     )
     assert dict(tables) == {"sequences": 1, "terms": 1, "runs": 1, "verdicts": 1}
     stored = query("SELECT value FROM named_terms WHERE formula = 'catalan(n)' ORDER BY n")
@@ -65,6 +67,21 @@ def test_a_family_that_explodes_is_built_as_far_as_is_sensible(run, write, query
     run("build", "--catalog", path)
     assert query("SELECT last_n, asked_last_n FROM sequences") == [(15, 100)]
     assert "Built 0" in run("build", "--catalog", path).stdout
+
+
+def test_a_claim_on_such_a_family_keeps_its_whole_range(run, write, query):
+    text = '[family.f]\ninitial = [2]\nrecurrence = "f(n - 1)^2"\n' + claim("A900001", "f(n)")
+    write("b/b900001.txt", "".join(f"{n} {to_text(2**2**n)}\n" for n in range(18)))
+    run("pin", "--catalog", path := write("c.toml", text), "--bfiles", "b")
+    run("build", "--catalog", path)
+    assert query("SELECT last_n, asked_last_n FROM sequences") == [(17, 100)]
+    assert "18 by digest" in run("validate", "--catalog", path).stdout
+
+
+def test_a_far_range_is_not_joined_to_the_stored_one(run, query):
+    for span in ("0..5", "1000000000..1000000001"):
+        run("build", "strings", "m=1", "lo=1", "hi=inf", "-n", span)
+    assert query("SELECT count(*) FROM terms") == [(2,)]
 
 
 def test_several_jobs_store_the_same_terms(run, query):
