@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks.measure import SEQGEN, print_head, print_row, run, typical
 
 OEIS_SEEK = str(Path(SEQGEN).with_name("oeis-seek"))
+_NO_MATCH = 1  # its exit status
 # Each query, with an entry that seqgen must list for it.
 QUERIES = {
     "1,2,4,7,12,21,37": "A005251",
@@ -46,7 +47,8 @@ def main() -> None:
             if expected not in subprocess.check_output(lookup, env=homes, text=True):
                 sys.exit(f"seqgen did not find {expected}")
             pairs = [
-                (run(lookup, homes), run([OEIS_SEEK, query], homes)) for _ in range(options.runs)
+                (run(lookup, homes), run([OEIS_SEEK, query], homes, _NO_MATCH))
+                for _ in range(options.runs)
             ]
             ours, theirs = (typical(runs).seconds for runs in zip(*pairs, strict=True))
             print_row(f"`{query}`", f"{ours:.2f} s", f"{theirs:.2f} s", f"{theirs / ours:.1f}×")

@@ -18,7 +18,10 @@ class Run(NamedTuple):
     megabytes: float  # the peak of the largest process
 
 
-def run(command: Sequence[str], environment: Mapping[str, str] | None = None) -> Run:
+def run(
+    command: Sequence[str], environment: Mapping[str, str] | None = None, worst: int = 0
+) -> Run:
+    """Stops the benchmark on an exit status above `worst`."""
     started = time.perf_counter()
     process = subprocess.Popen(
         command,
@@ -28,7 +31,7 @@ def run(command: Sequence[str], environment: Mapping[str, str] | None = None) ->
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+    if not 0 <= process.returncode <= worst:
         sys.exit(f"{' '.join(command)} failed with status {process.returncode}")
     kilobytes = usage.ru_maxrss / 1024 if sys.platform == "darwin" else usage.ru_maxrss
     return Run(time.perf_counter() - started, kilobytes * 1024 / 1e6)

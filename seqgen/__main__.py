@@ -9,10 +9,15 @@ def main() -> None:
     gc.set_threshold(100_000)
     # No linear algebra is done, and a pool of threads would slow the import of NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from seqgen.cli.main import run
-
+    # Freeing one large block tells glibc to reuse memory for rows, and not map each anew.
+    bytes(30_000_000)
     try:
+        from seqgen.cli.main import run
+
         run()
+    except KeyboardInterrupt:
+        # It came before the command line could answer it.
+        raise SystemExit(130) from None
     finally:
         gc.freeze()
 

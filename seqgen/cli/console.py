@@ -30,7 +30,7 @@ def uses_colour(path: Path | None) -> bool:
 
 def emit(pieces: Iterable[Piece], path: Path | None = None) -> None:
     """Write UTF-8 with LF line ends, to a file or to standard output."""
-    if path is None or str(path) == "-":
+    if path is None or str(path) in ("-", "/dev/stdout"):
         _write(pieces, sys.stdout.buffer)
     else:
         with writing(path) as stream:

@@ -48,7 +48,7 @@ def identify(
     elif bits < _MEANINGFUL_BITS:
         warnings.append("These terms say little, so many matches are chance; give more if you can.")
     with open_index() as index:
-        hits = find_hits(integers, index or _pinned(catalog))
+        hits = find_hits(integers, index or _pinned(catalog), count)
     if index is None and not online:
         warnings.append(
             "No index yet, so only the pinned entries and the catalog were searched; "
@@ -90,7 +90,7 @@ def _from_the_site(terms: Sequence[str], integers: list[int]) -> tuple[list[Hit]
     entries = [
         Entry(int(one.oeis[1:]), ",".join(one.terms), one.name) for one in records if one.terms
     ]
-    hits = find_hits(integers, FewEntries(entries))
+    hits = find_hits(integers, FewEntries(entries), len(entries))
     # The site also matches numbers in an entry's text, and those are no hit on its terms.
     aligned = {hit.entry.number for hit in hits}
     if others := [one.oeis for one in records if int(one.oeis[1:]) not in aligned]:

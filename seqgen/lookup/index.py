@@ -6,6 +6,7 @@ bits of its key and an entry's number.
 
 import heapq
 import json
+import re
 import sqlite3
 import sys
 from array import array
@@ -22,6 +23,7 @@ from seqgen.store.faults import explained
 FORMAT = 1
 BUCKET_SHIFT, CHECK_MASK, NUMBER_BITS = 16, 0xFFF, 20
 _POSTINGS_PER_CANDIDATE = 250
+_TERMS = re.compile("-?[0-9]+(,-?[0-9]+)*")
 _REMEDY = "run `seqgen index` to build it again"
 
 
@@ -97,6 +99,7 @@ class Index:
                 break
             query = "SELECT postings FROM buckets WHERE id = ?"
             blob = self.link.execute(query, [key >> BUCKET_SHIFT]).fetchone()[0]
+            _require(isinstance(blob, bytes) and len(blob) % 4 == 0)
             low = (key & CHECK_MASK) << NUMBER_BITS
             high = low + (1 << NUMBER_BITS)
             votes.update(
@@ -108,7 +111,17 @@ class Index:
             "WHERE number IN (SELECT value FROM json_each(?))",
             [json.dumps([number for _, number in best])],
         )
-        return [Entry(*row) for row in rows]
+        entries = [Entry(*row) for row in rows]
+        _require(
+            all(isinstance(one.name, str) and _TERMS.fullmatch(str(one.terms)) for one in entries)
+        )
+        return entries
+
+
+def _require(is_sound: object) -> None:
+    """SQLite notices a damaged page, but not damaged bytes within a value."""
+    if not is_sound:
+        raise sqlite3.DatabaseError("a value in it is unreadable")
 
 
 class FewEntries:

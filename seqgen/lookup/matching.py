@@ -35,13 +35,15 @@ def direct_hits(
     return list(_aligned(terms, found, "", lambda theirs: theirs))
 
 
-def find_hits(terms: Sequence[int], entries: Entries) -> list[Hit]:
-    """An entry may come up more than once."""
+def find_hits(terms: Sequence[int], entries: Entries, count: int) -> list[Hit]:
+    """Enough to choose the best `count` from. An entry may come up more than once."""
     terms = terms[:_LONGEST_QUERY]
     if not terms:
         return []
     found = entries.candidates(keys.exact_keys(keys.unsigned(terms)), _DIRECT_CANDIDATES)
     hits = list(_aligned(terms, found, "", lambda theirs: theirs))
+    if sum(hit.alignment.agreed == len(terms) for hit in hits) >= count:
+        return hits
     signed = found if min(terms) < 0 else [entry for entry in found if "-" in entry.terms]
     transformed = [*_aligned(_absolute(terms), signed, "signs ignored", _absolute)]
     transformed += _transformed(terms, entries)

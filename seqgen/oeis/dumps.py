@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import math
 import re
 import zlib
 from collections.abc import Iterator
@@ -33,14 +34,17 @@ def _lines(path: Path, name: str, limits: Limits) -> Iterator[tuple[int, str]]:
                 stream = io.BufferedReader(stack.enter_context(gzip.GzipFile(fileobj=stream)))
             text = io.TextIOWrapper(stream, encoding_of(stream.peek(400)), "replace")
             size = last_used = 0
-            for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+            is_limited = limits.dump_bytes < math.inf
+            lines = iter(lambda: text.readline(_LONGEST_LINE if is_limited else -1), "")
+            for number, line in enumerate(lines, 1):
                 size += len(line)
                 if size > limits.dump_bytes:
                     raise LimitError(
                         f"{name}: unpacks past the limit of {limits.dump_bytes:,.0f} bytes"
                     )
-                if len(line) == _LONGEST_LINE or number - last_used > _LONGEST_SILENCE:
-                    raise SeqgenError(f"{name}:{number}: too large a stretch with no entry in it")
+                is_void = len(line) == _LONGEST_LINE or number - last_used > _LONGEST_SILENCE
+                if is_limited and is_void:
+                    raise LimitError(f"{name}:{number}: too large a stretch with no entry in it")
                 if (line := line.strip()) and not line.startswith("#"):
                     last_used = number
                     yield number, line

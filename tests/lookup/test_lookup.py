@@ -304,6 +304,17 @@ def test_a_bad_download_replaces_nothing(dumps, run, home, answer):
     assert {path: path.read_bytes() for path in home.rglob("*") if path.is_file()} == before
 
 
+def test_a_downloaded_bomb_is_past_a_limit(dumps, run):
+    dumps.serve("/stripped.gz", reply(200, gzip.compress(b"\n" * 10**7) * 100))
+    assert "--no-limits" in run("index", "--delay", "0", status=2).stderr
+
+
+def test_damage_within_a_stored_entry_is_noticed(indexed, run, home):
+    path = home / "oeis-index.db"
+    path.write_bytes(path.read_bytes().replace(b"132,429", b"132,4x9"))
+    assert "run `seqgen index`" in run("lookup", joined(CATALANS), status=2).stderr
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

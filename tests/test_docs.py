@@ -1,0 +1,91 @@
+"""The manual's examples run, and its generated pages are current."""
+
+import doctest
+import os
+import re
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from scripts.generate_docs import errata_page, families_page
+from seqgen.cli.main import COMMANDS, cli
+from seqgen.limits import DEFAULT_LIMITS
+from tests.support.samples import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def shell(command, **options):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return subprocess.check_output(
+        ["bash", "-c", command], env=os.environ | {"PATH": path}, encoding="utf-8", **options
+    )
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+)
+def test_the_commands_print_what_the_page_shows(page, tmp_path, write, warm_home):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    write("mine.toml", "\n".join(blocks(page, "toml")))
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, shown = example.partition("\n")
+        printed = shell(command)
+        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+    for query in blocks(page, "sql"):
+        with closing(sqlite3.connect(warm_home / "seqgen.db")) as link:
+            assert link.execute(query).fetchall(), query
+
+
+def test_the_python_examples():
+    results = doctest.testfile(
+        str(ROOT / "docs/python-api.md"), module_relative=False, encoding="utf-8"
+    )
+    assert results.attempted
+    assert not results.failed
+
+
+def test_the_examples_workflow_passes():
+    folder = ROOT / "examples/classics"
+    steps = re.findall(r"run: (seqgen .*)", (folder / "workflow.yml").read_text())
+    assert [shell(step, cwd=folder).split()[0] for step in steps] == ["3", "3", "1"]
+
+
+def test_the_generated_pages_are_current(catalog, verdicts, findings):
+    assert (ROOT / "docs/families.md").read_text("utf-8") == families_page(catalog)
+    assert (ROOT / "docs/errata.md").read_text("utf-8") == errata_page(
+        catalog.paper, verdicts, findings
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_option_is_documented(name):
+    text = (ROOT / "docs/command-line.md").read_text("utf-8")
+    assert f"`seqgen {name}" in text
+    for parameter in cli.get_command(None, name).params:
+        assert all(f"`{flag}" in text for flag in parameter.opts if flag.startswith("-"))
+
+
+def test_the_stated_limits_are_those_in_force():
+    text = (ROOT / "docs/limits.md").read_text("utf-8")
+    units = {"million": 1e6, "billion": 1e9, "MB": 1e6, "GB": 1e9, "": 1}
+    stated = re.findall(r"\| ([0-9,]+) (million|billion|MB|GB|)", text)
+    values = [int(number.replace(",", "")) * units[unit] for number, unit in stated]
+    assert sorted(values[: len(DEFAULT_LIMITS)]) == sorted(DEFAULT_LIMITS)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
