@@ -12,7 +12,7 @@ from seqgen.engine.tables import Table
 from seqgen.errors import SeqgenError
 from seqgen.formula.digits import Rounding, brief
 from seqgen.formula.nodes import Node
-from seqgen.formula.values import Number, from_flint
+from seqgen.formula.values import Number, from_flint, length
 
 
 class Outcome(NamedTuple):
@@ -67,6 +67,7 @@ def distribution(
     classes: range | None = None,
 ) -> Distribution:
     """A family that counts "at most" or "at least" along `by` is differenced first."""
+    engine.budget.check_terms(length(classes or range(0)))
     table = Table(engine, formula, by, None if columns is None else lambda _: columns)
     direction = table.cumulative_direction
     if classes is not None and direction and table.columns and columns is None:
@@ -86,7 +87,6 @@ def distribution(
         raise SeqgenError(f"every weight is 0 at n={n}, so there is no distribution")
     mass = from_flint(fmpq(sum(weights), scale))
     if classes is not None:
-        engine.budget.check_terms(classes.stop - classes.start)
         lumped = [0] * len(classes)
         for k, weight in enumerate(weights, first):
             lumped[min(max(k, classes.start), classes[-1]) - classes.start] += weight
@@ -99,7 +99,7 @@ def _classes_from_tails(table: Table, n: int, classes: range, direction: str) ->
     """Needs one value for each class, however long the whole row is."""
     assert table.columns is not None
     span = table.columns(n)
-    table.engine.begin(classes.stop - classes.start)
+    table.engine.begin(len(classes))
 
     def tail(k: int) -> Number:
         if direction == "at_most":
