@@ -1,5 +1,6 @@
 """Statements: the formulas of a paper, as printed, with the corrections of those that fail."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ def read_statement(
             tree = parse(text)
             return resolve(tree, free_names(tree).intersection(grid), families)
 
-    text = " ".join(entry.get("statement", str).split())
+    text = _on_one_line(entry.get("statement", str))
     erratum = None
     if "erratum" in entry:
         table = entry.inner("erratum", ("kind", "note", "edits", "statement", "edge"))
@@ -86,11 +87,15 @@ def read_statement(
     )
 
 
+def _on_one_line(text: str) -> str:
+    return " ".join(re.sub(r"\n(?=[*/])", "", text).split())
+
+
 def _correct(erratum: Entry, printed: str) -> tuple[tuple[tuple[str, str], ...], str]:
     if ("edits" in erratum) == ("statement" in erratum):
         raise erratum.error("needs either edits or a corrected statement")
     if "statement" in erratum:
-        return (), " ".join(erratum.get("statement", str).split())
+        return (), _on_one_line(erratum.get("statement", str))
     edits = []
     for pair in erratum.get("edits", list):
         match pair:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 Columns = Callable[[int], range]
 _Cell = TypeVar("_Cell")
+_FARTHEST_FIRST_COLUMN = 10_000
 _STEPS_PER_CELL = 200
 _STEPS_PER_COLUMN = 20_000
 _COLUMNS_WORTH_JUDGING = 200
@@ -46,7 +47,16 @@ class Table:
         return lambda n: value_set(text).span({**variables, family.args[0]: n + shift})
 
     def first_column(self, n: int) -> int:
-        return self.columns(n).start if self.columns else 0
+        if self.columns:
+            return self.columns(n).start
+        return next((k for k in range(_FARTHEST_FIRST_COLUMN) if self._in_domain(k)), 0)
+
+    def _in_domain(self, k: int) -> bool:
+        if self.direct is None:
+            return True
+        family, settings, _ = self.direct
+        values = (k if value is None else value for value in settings)
+        return family.admits(dict(zip(family.args[1:], values, strict=True)))
 
     @property
     def cumulative_direction(self) -> str:
@@ -196,17 +206,17 @@ class Table:
         return form and family.inlined(form.formula, self.formula.args)
 
     def _probe(self, n: int, cell: Callable[[int, int], Number]) -> list[Number]:
-        """With no shape to go by, a row ends after column n, at a long stretch of zeros."""
+        """With no shape to go by, a row ends with the domain, or at a long stretch of zeros."""
         row: list[Number] = []
-        patience, zeros = 8 + abs(n) // 4, 0
-        while len(row) <= n or zeros < patience:
+        patience, zeros, k = 8 + abs(n) // 4, 0, self.first_column(n)
+        while (k <= n or zeros < patience) and (not row or self._in_domain(k)):
             if len(row) > 100 + n * n:
                 raise SeqgenError(
-                    f"row {n} does not end by {self.by} = {len(row)}; "
+                    f"row {n} does not end by {self.by} = {k}; "
                     "say where it does with --columns, as in --columns 0..n"
                 )
-            row.append(cell(n, len(row)))
-            zeros = 0 if row[-1] else zeros + 1
+            row.append(cell(n, k))
+            zeros, k = 0 if row[-1] else zeros + 1, k + 1
         return row
 
 

@@ -43,7 +43,7 @@ def parse_terms(text: str, name: str) -> list[str]:
             term = to_text(parse_number(f"{term}/{match[3]}"))
         terms.append(term)
     if not terms:
-        raise SeqgenError(f"{name}: no terms to look up")
+        raise SeqgenError(f"{name}: no terms to look up; give a list such as 1,2,4,7,12,21,37")
     return terms
 
 

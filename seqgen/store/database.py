@@ -44,7 +44,10 @@ def open_store(path: Path | None = None) -> Iterator["Store"]:
     make_folder(path.parent)
     remedy = "move it aside, and the next run generates the tables again"
     # SQLite's own waiting cannot be interrupted, so it is kept short and repeated.
-    with explained(path, remedy), closing(sqlite3.connect(path, 0.5, isolation_level=None)) as link:
+    with (
+        explained(path, remedy),
+        closing(sqlite3.connect(path, timeout=0.5, isolation_level=None)) as link,
+    ):
         yield Store(Database(link, execute_plugins=False), path)
 
 

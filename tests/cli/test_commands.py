@@ -9,6 +9,7 @@ import pytest
 import seqgen
 from seqgen.cli.main import COMMANDS
 from seqgen.oeis.bfile import parse_bfile
+from tests.support.listing import by_listing
 from tests.support.samples import bfile, fibonacci
 
 
@@ -37,6 +38,12 @@ def test_terms_in_each_format(run, style, expected):
 )
 def test_tables_in_each_format(run, style, expected):
     assert run("table", "shortest", "--by", "k", "-n", "1..2", "--format", style).stdout == expected
+
+
+def test_a_row_with_no_declared_shape_keeps_to_the_domain(run):
+    words = ["table", "both", "m=1", "hi=3", "--by", "lo", "-n", "5", "--format", "csv"]
+    cells = [by_listing("both", 5, {"m": 1, "lo": lo, "hi": 3}) for lo in (1, 2, 3)]
+    assert run(*words).stdout == "n,lo,value\n5,1,{}\n5,2,{}\n5,3,{}\n".format(*cells)
 
 
 def test_a_table_as_json(run_json):
