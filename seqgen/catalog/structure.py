@@ -138,12 +138,17 @@ def uses_as_axis(node: Node, variable: str) -> bool:
     )
 
 
-def cells(family: Family, args: tuple[Any, ...]) -> int:
-    """About how many values the general path would compute."""
-    sides = [
-        value + 1
-        for name, value in zip(family.args[1:], args[1:], strict=True)
+def axis_values(family: Family, settings: tuple[Any, ...]) -> list[tuple[int, int]]:
+    """The value and the place of each setting that is an axis."""
+    return [
+        (value, place)
+        for place, (name, value) in enumerate(zip(family.args[1:], settings, strict=True))
         if name in axes(family) and type(value) is int
     ]
+
+
+def cells(family: Family, args: tuple[Any, ...]) -> int:
+    """About how many values the general path would compute."""
+    sides = [value + 1 for value, _ in axis_values(family, args[1:])]
     rows = args[0] - family.offset + 1 if type(args[0]) is int else 1
     return int(rows * math.prod(sides) * (1 + len(family.reachable - {family})))

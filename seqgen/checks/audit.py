@@ -11,6 +11,7 @@ from seqgen.errors import LimitError, SeqgenError, suggestion
 from seqgen.formula.compiler import Variables
 from seqgen.formula.digits import brief, to_text
 from seqgen.formula.nodes import Chain, Node, free_names
+from seqgen.formula.values import Number
 from seqgen.limits import Limits
 from seqgen.progress import Progress
 
@@ -38,7 +39,8 @@ def audit(
 ) -> list[Finding]:
     known = {statement.label for statement in catalog.statements}
     wanted = {label if label in known else label.removeprefix("eq:") for label in labels}
-    for label in sorted(wanted - known):
+    if unknown := wanted - known:
+        label = min(unknown)
         raise SeqgenError(f"no formula has the label {label!r}{suggestion(label, known)}")
     statements = [one for one in catalog.statements if not wanted or one.label in wanted]
     if not statements:
@@ -108,8 +110,8 @@ def _failing(condition: Node, grid: list[Variables], engine: Engine) -> list[Var
     return failures
 
 
-def _lone(node: Node, engine: Engine) -> int:
-    return next(engine.stream(node, range(1))).numerator
+def _lone(node: Node, engine: Engine) -> Number:
+    return next(engine.stream(node, range(1)))
 
 
 def _point(point: Variables) -> dict[str, str]:
@@ -122,9 +124,7 @@ def _counterexample(condition: Node, point: Variables, engine: Engine) -> Counte
             engine.general.evaluate(condition, dict(point))
             return Counterexample(_point(point), "the statement is false")
         left, *others = (
-            engine.general.evaluate(side, dict(point))
-            if point
-            else next(engine.stream(side, range(1)))
+            engine.general.evaluate(side, dict(point)) if point else _lone(side, engine)
             for side in condition.operands
         )
     except SeqgenError as error:

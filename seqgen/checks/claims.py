@@ -83,11 +83,11 @@ def _as_row(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def describe(difference: Difference, letter: str = "n") -> str:
+def describe(difference: Difference) -> str:
     if difference.published is None or difference.computed is None:
         block = difference.indices
         return (
-            f"a term in {letter}={block.start}..{block[-1]} differs from its pinned digest "
+            f"a term in n={block.start}..{block[-1]} differs from its pinned digest "
             "(--fetch or --bfiles shows which)"
         )
     published, computed = difference.published, difference.computed
@@ -98,7 +98,7 @@ def describe(difference: Difference, letter: str = "n") -> str:
         text += (
             f" (from digit {at + 1}: {published[at : at + 10]} against {computed[at : at + 10]})"
         )
-    return f"{letter}={difference.indices.start}: {text}"
+    return f"n={difference.indices.start}: {text}"
 
 
 def require_integers(table: Tabulation, terms: Sequence[str]) -> None:

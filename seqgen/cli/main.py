@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import click
 
 from seqgen.cli.console import say
-from seqgen.errors import SeqgenError, UnavailableError
+from seqgen.errors import SeqgenError, UnavailableError, suggestion
 from seqgen.version import __version__
 
 # Each command's module is imported only when it runs, to keep the start quick.
@@ -59,8 +59,6 @@ class _Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if args[0] not in COMMANDS and not ctx.resilient_parsing:
-            from seqgen.errors import suggestion
-
             ctx.fail(f"unknown command {args[0]!r}{suggestion(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 

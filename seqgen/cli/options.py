@@ -112,7 +112,7 @@ def complete_family(
         return []
     typed = ctx.params.get(param.name or "") or ()
     if typed and typed[0] in families:
-        words = {f"{arg}=": None for arg in families[typed[0]].args[1:]}
+        words = [f"{arg}=" for arg in families[typed[0]].args[1:]]
         return [CompletionItem(word) for word in words if word.startswith(start)]
     return [
         CompletionItem(name, help=one.title)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 
 from seqgen.catalog.family import Family
-from seqgen.catalog.structure import axes
+from seqgen.catalog.structure import axis_values
 from seqgen.engine import cost, jump
 from seqgen.engine.enclosure import rounded_far_term
 from seqgen.engine.equations import Instance, Linearizer, NotLinear
@@ -88,7 +88,7 @@ class Linear:
     ) -> Iterator[Batch] | None:
         """`indices` lie at or after the offset. With `as_text`, only `Batch.printables` is used."""
         wanted = range(indices.start - family.offset, indices.stop - family.offset)
-        column, place = max(_stepped(family, settings), default=(0, 0))
+        column, place = max(axis_values(family, settings), default=(0, 0))
         # A jump needs a plan without columns, and far out it repays unrolling even a long axis.
         if column > _UNROLLED and wanted.start < 2000 * column:
             opened = (*settings[:place], None, *settings[place + 1 :])
@@ -100,7 +100,7 @@ class Linear:
     def rounded(self, family: Family, settings: Args, n: int, rounding: Rounding) -> str | None:
         """One far fraction, correctly rounded, if that can be told without all its digits."""
         row = n - family.offset
-        is_unrolled = all(value <= _UNROLLED for value, _ in _stepped(family, settings))
+        is_unrolled = all(value <= _UNROLLED for value, _ in axis_values(family, settings))
         if row < _ENCLOSED_FROM_ROW or not is_unrolled:
             return None
         plan = self._plan(family, settings, row)
@@ -196,15 +196,6 @@ class Linear:
 
 def _bytes(cells: float, bits: float) -> float:
     return min(cells, 10**30) * (_BYTES_PER_CELL + bits / 8)
-
-
-def _stepped(family: Family, settings: Args) -> list[tuple[int, int]]:
-    """The value and the place of each setting that is an axis."""
-    return [
-        (value, place)
-        for place, (name, value) in enumerate(zip(family.args[1:], settings, strict=True))
-        if name in axes(family) and type(value) is int
-    ]
 
 
 def _widest(plan: Plan, row: int) -> float:

@@ -22,7 +22,6 @@ _MEANINGFUL_BITS_IN_FEW_TERMS = 40
 
 
 class Identification(NamedTuple):
-    terms: Sequence[str]
     hits: list[Hit]
     families: list[FamilyMatch]
     guess: "Guess | None"
@@ -67,7 +66,7 @@ def identify(
         from seqgen.lookup.guessing import guess_recurrence
 
         guess = guess_recurrence(terms)
-    return Identification(terms, hits, families, guess, warnings, failure)
+    return Identification(hits, families, guess, warnings, failure)
 
 
 def _pinned(catalog: Path | None) -> FewEntries:

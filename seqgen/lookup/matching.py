@@ -28,11 +28,8 @@ class Hit(NamedTuple):
     share: float  # of the query's information, which the agreeing terms account for
 
 
-def direct_hits(
-    terms: Sequence[int], entries: Entries, candidates: int = _DIRECT_CANDIDATES
-) -> list[Hit]:
-    found = entries.candidates(keys.exact_keys(keys.unsigned(terms)), candidates)
-    return list(_aligned(terms, found, "", lambda theirs: theirs))
+def direct_hits(terms: Sequence[int], entries: Entries, candidates: int) -> list[Hit]:
+    return list(_aligned(terms, _sharing_terms(terms, entries, candidates)))
 
 
 def find_hits(terms: Sequence[int], entries: Entries, count: int) -> list[Hit]:
@@ -40,8 +37,8 @@ def find_hits(terms: Sequence[int], entries: Entries, count: int) -> list[Hit]:
     terms = terms[:_LONGEST_QUERY]
     if not terms:
         return []
-    found = entries.candidates(keys.exact_keys(keys.unsigned(terms)), _DIRECT_CANDIDATES)
-    hits = list(_aligned(terms, found, "", lambda theirs: theirs))
+    found = _sharing_terms(terms, entries, _DIRECT_CANDIDATES)
+    hits = list(_aligned(terms, found))
     if sum(hit.alignment.agreed == len(terms) for hit in hits) >= count:
         return hits
     signed = found if min(terms) < 0 else [entry for entry in found if "-" in entry.terms]
@@ -56,6 +53,10 @@ def find_hits(terms: Sequence[int], entries: Entries, count: int) -> list[Hit]:
     ]
 
 
+def _sharing_terms(terms: Sequence[int], entries: Entries, count: int) -> list[Entry]:
+    return entries.candidates(keys.exact_keys(keys.unsigned(terms)), count)
+
+
 def _absolute(terms: Sequence[int]) -> list[int]:
     return list(map(abs, terms))
 
@@ -65,7 +66,10 @@ def _listed(entry: Entry) -> list[int]:
 
 
 def _aligned(
-    terms: Sequence[int], found: list[Entry], transform: str, view: Callable[[list[int]], list[int]]
+    terms: Sequence[int],
+    found: list[Entry],
+    transform: str = "",
+    view: Callable[[list[int]], list[int]] = lambda theirs: theirs,
 ) -> Iterator[Hit]:
     aligner = Aligner(terms)
     for entry in found:
@@ -100,8 +104,7 @@ def _transformed(terms: Sequence[int], entries: Entries) -> Iterator[Hit]:
         views.append((_affine_name(common, 1, 0), [term // common for term in terms], 1.0))
     for name, view, part in views:
         if len(view) >= _FEWEST_TERMS_TRANSFORMED:
-            found = entries.candidates(keys.exact_keys(keys.unsigned(view)), _OTHER_CANDIDATES)
-            for hit in _aligned(view, found, name, lambda theirs: theirs):
+            for hit in _aligned(view, _sharing_terms(view, entries, _OTHER_CANDIDATES), name):
                 yield hit._replace(share=hit.share * part)
     found = entries.candidates(keys.alternate_keys(keys.unsigned(terms)), _OTHER_CANDIDATES)
     yield from _aligned(

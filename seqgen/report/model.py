@@ -1,7 +1,7 @@
 """One shape for the results of `validate` and `audit`, from which every format is written."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from seqgen.catalog.anumber import entry_url
@@ -59,11 +59,11 @@ class Report(NamedTuple):
         return 3 if any(item.status == "unavailable" for item in self.items) else 0
 
 
-def _tally(statuses: Iterable[str], names: dict[str, tuple[str, str]]) -> str:
-    counts = Counter(statuses)
-    return ", ".join(
-        counted(counts[status], *words) for status, words in names.items() if counts[status]
-    )
+def _tally(items: list[Item], names: dict[str, tuple[str, str]]) -> tuple[dict[str, int], str]:
+    """How many items have each status: for the JSON, and in words."""
+    counts = {status: sum(item.status == status for item in items) for status in names}
+    words = (counted(count, *names[status]) for status, count in counts.items() if count)
+    return counts, ", ".join(words)
 
 
 def _distinct_terms(verdicts: Sequence[Verdict]) -> dict[str, int]:
@@ -85,25 +85,21 @@ def claims_report(verdicts: Sequence[Verdict], paper: str) -> Report:
         "mismatch": ("mismatch", "mismatches"),
         "unavailable": ("unavailable", "unavailable"),
     }
+    items = list(map(_claim_item, verdicts))
+    counts, tally = _tally(items, statuses)
     terms = _distinct_terms(verdicts)
     entries = len({verdict.claim.oeis for verdict in verdicts})
     kinds = ", ".join(f"{count:,} by {kind}" for kind, count in terms.items())
     totals = (
         f"{counted(len(verdicts), 'claim')} on {counted(entries, 'A-number')}: "
-        f"{_tally((verdict.status for verdict in verdicts), statuses)}. "
-        f"Terms compared: {kinds or 'none'}."
+        f"{tally}. Terms compared: {kinds or 'none'}."
     )
-    counts = Counter(verdict.status for verdict in verdicts)
     document = {
         "seqgen": __version__,
-        "totals": {
-            "claims": len(verdicts),
-            **{status: counts[status] for status in statuses},
-            "terms": terms,
-        },
+        "totals": {"claims": len(verdicts), **counts, "terms": terms},
         "claims": list(map(_claim_record, verdicts)),
     }
-    return Report("validate", paper, list(map(_claim_item, verdicts)), totals, document)
+    return Report("validate", paper, items, totals, document)
 
 
 def _claim_item(verdict: Verdict) -> Item:
@@ -160,6 +156,8 @@ def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
         "erratum": ("erratum", "errata"),
         "fails": ("fails", "fail"),
     }
+    items = list(map(_formula_item, findings))
+    counts, tally = _tally(items, statuses)
     points = sum(finding.points for finding in findings)
     kinds = Counter(
         one.statement.erratum.kind
@@ -167,22 +165,15 @@ def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
         if one.status == "erratum" and one.statement.erratum
     )
     by_kind = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
-    totals = (
-        f"{counted(len(findings), 'formula')} at {counted(points, 'point')}: "
-        f"{_tally((finding.status for finding in findings), statuses)}."
-        + (f" Errata by kind: {by_kind}." if kinds else "")
-    )
-    counts = Counter(finding.status for finding in findings)
+    totals = f"{counted(len(findings), 'formula')} at {counted(points, 'point')}: {tally}."
+    if kinds:
+        totals += f" Errata by kind: {by_kind}."
     document = {
         "seqgen": __version__,
-        "totals": {
-            "formulas": len(findings),
-            **{status: counts[status] for status in statuses},
-            "points": points,
-        },
+        "totals": {"formulas": len(findings), **counts, "points": points},
         "formulas": list(map(_formula_record, findings)),
     }
-    return Report("audit", paper, list(map(_formula_item, findings)), totals, document)
+    return Report("audit", paper, items, totals, document)
 
 
 def _formula_item(finding: Finding) -> Item:

@@ -34,13 +34,9 @@ class Extent(NamedTuple):
     asked: range  # longer than `stored` if the table was stopped where its terms grew too large
 
 
-def database_path() -> Path:
-    return home() / "seqgen.db"
-
-
 @contextmanager
-def open_store(path: Path | None = None) -> Iterator["Store"]:
-    path = path or database_path()
+def open_store() -> Iterator["Store"]:
+    path = home() / "seqgen.db"
     make_folder(path.parent)
     remedy = "move it aside, and the next run generates the tables again"
     # SQLite's own waiting cannot be interrupted, so it is kept short and repeated.
