@@ -74,10 +74,15 @@ def distribution(
         first, row = classes.start, _classes_from_tails(table, n, classes, direction)
     else:
         first, row = table.first_column(n), list(next(table.values(range(n, n + 1))))
+
+        def beyond(k: int) -> Number:
+            """What has accumulated outside the row, which is nothing unless `columns` cut it."""
+            return table.cell(n, k) if columns is not None and table.in_domain(k) else 0
+
         if direction == "at_most":
-            row = [high - low for low, high in pairwise([0, *row])]
+            row = [high - low for low, high in pairwise([beyond(first - 1), *row])]
         elif direction == "at_least":
-            row = [high - low for high, low in pairwise([*row, 0])]
+            row = [high - low for high, low in pairwise([*row, beyond(first + len(row))])]
     scale = math.lcm(*{cell.denominator for cell in row})
     weights = [cell.numerator * (scale // cell.denominator) for cell in row]
     for k, weight in enumerate(weights, first):

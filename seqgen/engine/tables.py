@@ -49,9 +49,9 @@ class Table:
     def first_column(self, n: int) -> int:
         if self.columns:
             return self.columns(n).start
-        return next((k for k in range(_FARTHEST_FIRST_COLUMN) if self._in_domain(k)), 0)
+        return next((k for k in range(_FARTHEST_FIRST_COLUMN) if self.in_domain(k)), 0)
 
-    def _in_domain(self, k: int) -> bool:
+    def in_domain(self, k: int) -> bool:
         if self.direct is None:
             return True
         family, settings, _ = self.direct
@@ -209,7 +209,7 @@ class Table:
         """With no shape to go by, a row ends with the domain, or at a long stretch of zeros."""
         row: list[Number] = []
         patience, zeros, k = 8 + abs(n) // 4, 0, self.first_column(n)
-        while (k <= n or zeros < patience) and (not row or self._in_domain(k)):
+        while (k <= n or zeros < patience) and (not row or self.in_domain(k)):
             if len(row) > 100 + n * n:
                 raise SeqgenError(
                     f"row {n} does not end by {self.by} = {k}; "

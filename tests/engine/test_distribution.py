@@ -50,7 +50,18 @@ def test_the_longest_run_classes_of_nist_sp_800_22(run_json, sequence):
     assert column(found, "value") == ["<=10", "11", "12", "13", "14", "15", ">=16"]
 
 
-@pytest.mark.parametrize("options", [[], ["--classes", "2..4"], ["--classes", "0..40"]])
+@pytest.mark.parametrize(
+    "options",
+    [
+        [],
+        ["--classes", "2..4"],
+        ["--classes", "0..40"],
+        ["--columns", "2..4"],
+        ["--columns", "1..40"],
+        ["--columns", "3..3"],
+        ["--columns", "2..7", "--classes", "3..5"],
+    ],
+)
 @pytest.mark.parametrize(
     ("exact", "cumulative", "by"),
     [
@@ -64,6 +75,11 @@ def test_a_cumulative_family_gives_the_same_distribution(run_json, exact, cumula
         run_json("dist", name, "--by", by, "-n", "30", *options) for name in (exact, cumulative)
     )
     assert one["distribution"] == other["distribution"]
+
+
+def test_columns_leave_out_the_values_beyond_them(run_json):
+    document = run_json("dist", "longest_at_most", "--by", "k", "-n", "6", "--columns", "2..4")
+    assert column(document, "probability") == ["23/40", "3/10", "1/8"]
 
 
 @pytest.mark.parametrize(
