@@ -48,7 +48,10 @@ def _meanings(assertion: Assertion) -> list[str]:
 
 
 def _polyline(terms: Sequence[str]) -> str:
-    heights = [max(0.0, log10_of(term) or 0.0) for term in terms]
+    try:
+        heights = [max(0.0, log10_of(term) or 0.0) for term in terms]
+    except ValueError:
+        return ""  # a stored term may have been edited into any text
     across, up = _PLOT_WIDTH / max(1, len(heights) - 1), (_PLOT_HEIGHT - 4) / max(1e-9, *heights)
     return " ".join(
         f"{i * across:.1f},{_PLOT_HEIGHT - 2 - h * up:.1f}" for i, h in enumerate(heights)

@@ -116,6 +116,16 @@ def test_a_changed_stored_term_fails_until_it_is_rebuilt(run, home, write, n):
     run("validate", "--catalog", path)
 
 
+@pytest.mark.parametrize("value", ["abc", "", "00", "1/0"])
+def test_a_stored_term_that_is_no_number_is_reported_on_the_page(run, home, write, value):
+    path = write("c.toml", claim("A000225", "2^n - 1"))
+    run("validate", "--catalog", path)
+    with closing(sqlite3.connect(home / "seqgen.db")) as link, link:
+        link.execute("UPDATE terms SET value = ? WHERE n = 5", [value])
+    page = run("validate", "--catalog", path, "--format", "html", status=1).stdout
+    assert f"the stored term at n=5 is {value}, but" in page
+
+
 @pytest.mark.parametrize(
     ("printed", "corrected", "status", "text"),
     [
