@@ -18,6 +18,10 @@ class UnavailableError(SeqgenError):
     """Evidence that was asked for could not be had."""
 
 
+class OversizeError(UnavailableError):
+    """A reply larger than the limit on a download."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, if any is near."""
     import difflib

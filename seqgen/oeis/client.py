@@ -10,7 +10,7 @@ from urllib.parse import urljoin, urlsplit
 import requests
 import urllib3
 
-from seqgen.errors import SeqgenError, UnavailableError, excerpt
+from seqgen.errors import OversizeError, SeqgenError, UnavailableError, excerpt
 from seqgen.oeis.politeness import CRAWL_DELAY, TIMEOUT
 from seqgen.version import __version__
 
@@ -31,9 +31,15 @@ class Reply(NamedTuple):
 class _SiteFault(Exception):
     """A failure that other addresses of the site are likely to share."""
 
-    def __init__(self, cause: str, attempts: int, wait: float | None = None) -> None:
+    def __init__(
+        self,
+        cause: str,
+        attempts: int,
+        wait: float | None = None,
+        kind: type[UnavailableError] = UnavailableError,
+    ) -> None:
         super().__init__(cause)
-        self.attempts, self.wait = attempts, wait
+        self.attempts, self.wait, self.kind = attempts, wait, kind
 
 
 def site_url() -> str:
@@ -76,7 +82,7 @@ class Client:
                 reply = self._attempt(url, validators or {}, sink, most_bytes, progress)
             except _SiteFault as fault:
                 if not self._wait_for_retry(fault, attempt, attempts):
-                    raise UnavailableError(f"{excerpt(url, 100)}: {fault}") from None
+                    raise fault.kind(f"{excerpt(url, 100)}: {fault}") from None
             except UnavailableError as error:
                 self._faults_in_a_row = 0
                 raise UnavailableError(f"{excerpt(url, 100)}: {error}") from None
@@ -164,6 +170,7 @@ class Client:
                         f"larger than the limit of {most_bytes:,.0f} bytes; "
                         "--no-limits lifts this limit",
                         1,
+                        kind=OversizeError,
                     )
                 if time.monotonic() - started > self.timeout + size / _SLOWEST_BYTES_PER_SECOND:
                     raise self._stalled()

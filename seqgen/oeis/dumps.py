@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seqgen.errors import LimitError, SeqgenError, UnavailableError, excerpt
+from seqgen.errors import LimitError, OversizeError, SeqgenError, UnavailableError, excerpt
 from seqgen.files import encoding_of, make_folder, replacing, writing
 from seqgen.limits import Limits
 from seqgen.progress import Progress
@@ -96,10 +96,14 @@ def download_dump(
         if record["site"] == client.url and record["size"] == path.stat().st_size:
             validators = dict(record["validators"])
     with suppress(_Unchanged), replacing(path) as scratch:
-        with scratch.open("wb") as sink, progress.transfer(path.name) as advance:
-            reply = client.download(
-                f"/{path.name}", sink, limits.dump_bytes / 2, validators, progress=advance
-            )
+        try:
+            with scratch.open("wb") as sink, progress.transfer(path.name) as advance:
+                reply = client.download(
+                    f"/{path.name}", sink, limits.dump_bytes / 2, validators, progress=advance
+                )
+        except OversizeError as error:
+            # Trying again would not help, so this is a refusal and not an outage.
+            raise SeqgenError(str(error)) from None
         if not reply.is_modified:
             raise _Unchanged
         read = read_stripped if name == "stripped" else read_names

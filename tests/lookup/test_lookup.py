@@ -304,6 +304,11 @@ def test_a_bad_download_replaces_nothing(dumps, run, home, answer):
     assert {path: path.read_bytes() for path in home.rglob("*") if path.is_file()} == before
 
 
+def test_a_dump_too_large_to_download_is_past_a_limit(dumps, run):
+    dumps.serve("/stripped.gz", reply(200, PACKED, {"Content-Length": str(10**10)}))
+    assert "limit of 250,000,000 bytes" in run("index", "--delay", "0", status=2).stderr
+
+
 def test_a_downloaded_bomb_is_past_a_limit(dumps, run):
     dumps.serve("/stripped.gz", reply(200, gzip.compress(b"\n" * 10**7) * 100))
     assert "--no-limits" in run("index", "--delay", "0", status=2).stderr
