@@ -21,8 +21,7 @@ class Counterexample(NamedTuple):
     values: str  # what the two sides came to, or why one has no value
 
     def __str__(self) -> str:
-        place = " ".join(f"{name}={value}" for name, value in self.point.items())
-        return f"{place}: {self.values}" if place else self.values
+        return f"{_place(self.point)}: {self.values}" if self.point else self.values
 
 
 class Finding(NamedTuple):
@@ -82,7 +81,7 @@ def _fault_of(
         return f"the recorded correction fails: {example}"
     if erratum.edge is not None:
         if outside := _failing(erratum.edge, failures, engine):
-            return f"it also fails away from the recorded edge, at {_point(outside[0])}"
+            return f"it also fails away from the recorded edge, at {_place(_point(outside[0]))}"
         if not _failing(erratum.edge, grid, engine):
             return "the recorded edge is the whole domain"
     return ""
@@ -116,6 +115,10 @@ def _lone(node: Node, engine: Engine) -> Number:
 
 def _point(point: Variables) -> dict[str, str]:
     return {name: to_text(value) for name, value in point.items()}
+
+
+def _place(point: dict[str, str]) -> str:
+    return " ".join(f"{name}={value}" for name, value in point.items())
 
 
 def _counterexample(condition: Node, point: Variables, engine: Engine) -> Counterexample:

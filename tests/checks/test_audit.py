@@ -107,7 +107,7 @@ def test_the_command_and_its_smallest_counterexample(run, run_json):
             "n > 1",
             'erratum = { kind = "edge", edge = "n == 0", statement = "n >= 0" }',
             "fails",
-            "away from",
+            "away from the recorded edge, at n=1",
         ),
         (
             "n > 1",
