@@ -71,8 +71,9 @@ def test_the_generated_pages_are_current(catalog, verdicts, findings):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_and_option_is_documented(name):
-    text = (ROOT / "docs/command-line.md").read_text("utf-8")
-    assert f"`seqgen {name}" in text
+    pages = [page.read_text("utf-8") for page in PAGES[1:]]
+    text = "".join(page for page in pages if f"`seqgen {name}" in page)
+    assert text
     for parameter in cli.get_command(None, name).params:
         assert all(f"`{flag}" in text for flag in parameter.opts if flag.startswith("-"))
 

@@ -15,6 +15,7 @@ PARTS = [
     "oeis",
     "engine",
     "catalog",
+    "notation",
     "formula",
 ]
 SOURCES = {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "seqgen").rglob("*.py")}

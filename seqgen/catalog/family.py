@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from seqgen.catalog.entries import Entry
@@ -14,6 +15,7 @@ from seqgen.formula.parser import IDENTIFIER, RESERVED, parse
 from seqgen.formula.resolver import resolve
 from seqgen.formula.values import INF, Infinity, Value
 from seqgen.limits import Budget
+from seqgen.paths import BUILTIN_CATALOG
 
 KEYS = (
     *("title", "section", "helper", "args", "defaults", "rational", "domain"),
@@ -141,6 +143,10 @@ class Family:
             found |= new
             pending += new
         return frozenset(found)
+
+    @property
+    def is_builtin(self) -> bool:
+        return BUILTIN_CATALOG in Path(self.place.path).parents
 
     @property
     def is_recursive(self) -> bool:

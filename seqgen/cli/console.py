@@ -11,8 +11,8 @@ from typing import Any, BinaryIO
 
 from seqgen.files import writing
 from seqgen.progress import Progress, T
+from seqgen.report.deferred_text import Piece
 from seqgen.report.escaping import printable
-from seqgen.report.pieces import Piece
 
 # Output is held back this long, so that a request which fails early prints nothing.
 _BATCH_CHARACTERS = 1 << 19
@@ -77,10 +77,10 @@ def _write(pieces: Iterable[Piece], stream: BinaryIO) -> None:
         printing += time.perf_counter() - before
         write(content)
         if count == _BLOCKS_BEFORE_SHARING and printing > (time.perf_counter() - started) / 5:
-            from seqgen.cli import tandem
+            from seqgen.cli import forked_printing
 
-            if tandem.is_possible(stream):
-                tandem.write_in_tandem(blocks, stream, write)
+            if forked_printing.is_possible(stream):
+                forked_printing.write_on_two_cores(blocks, stream, write)
     stream.flush()
 
 

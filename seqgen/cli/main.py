@@ -10,6 +10,7 @@ import click
 
 from seqgen.cli.console import say
 from seqgen.errors import SeqgenError, UnavailableError, suggestion
+from seqgen.notices import warnings_to
 from seqgen.version import __version__
 
 # Each command's module is imported only when it runs, to keep the start quick.
@@ -64,7 +65,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with warnings_to(lambda message: say(f"warning: {message}")):
+                return super().invoke(ctx)
         except UnavailableError as error:
             _fail(str(error), UNAVAILABLE)
         except SeqgenError as error:

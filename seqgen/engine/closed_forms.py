@@ -14,12 +14,14 @@ _MOST_TRIALS = 10_000
 
 
 class ClosedForms:
-    def __init__(self, general: General) -> None:
-        self.general = general
+    def __init__(self, general: General, by_definition: bool) -> None:
+        self.general, self.by_definition = general, by_definition
         self._trusted: set[int] = set()
 
     def find(self, family: Family, settings: Args, indices: range) -> ClosedForm | None:
         """A form that holds at all of `indices`, and in every column if a setting is None."""
+        if self.by_definition and not family.is_builtin:
+            return None
         variables = dict(zip(family.args, (indices.start, *settings), strict=True))
         moving = {name for name, value in variables.items() if value is None}
         if length(indices) > 1:

@@ -28,13 +28,21 @@ _WIDEST_STRIDE = 16
 
 
 class Engine:
-    """Serves one request at a time. `quick_cells=0` suits a process that serves many."""
+    """Serves one request at a time. `quick_cells=0` suits a process that serves many.
 
-    def __init__(self, limits: Limits = DEFAULT_LIMITS, quick_cells: int = QUICK_CELLS) -> None:
+    With `by_definition`, no closed form of a user's stands in for a recurrence.
+    """
+
+    def __init__(
+        self,
+        limits: Limits = DEFAULT_LIMITS,
+        quick_cells: int = QUICK_CELLS,
+        by_definition: bool = False,
+    ) -> None:
         self.budget = Budget(limits)
         self.general = General(self.budget)
         self.quick_cells = quick_cells
-        self.closed_forms = ClosedForms(self.general)
+        self.closed_forms = ClosedForms(self.general, by_definition)
 
     @cached_property
     def linear(self) -> "Linear":

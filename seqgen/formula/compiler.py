@@ -99,15 +99,9 @@ class Compiler:
         return run
 
     def _product(self, node: Chain) -> Code:
-        """A false bracket makes its product zero unevaluated, as in `[n > 0]/n`."""
         budget = self.budget
-        factors = list(zip(("*", *node.operators), node.operands, strict=True))
-        guards = []
-        if set(node.operators) <= {"*", "/"}:
-            is_guard = [symbol == "*" and nodes.is_bracket(factor) for symbol, factor in factors]
-            pairs = list(zip(is_guard, factors, strict=True))
-            guards = [self.compile(factor[1]) for guard, factor in pairs if guard]
-            factors = [factor for guard, factor in pairs if not guard]
+        gates, factors = nodes.gates_and_factors(node)
+        guards = list(map(self.compile, gates))
         if not factors or factors[0][0] != "*":
             factors.insert(0, ("*", Literal(1)))
         first = self.compile(factors[0][1])

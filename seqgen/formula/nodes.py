@@ -165,13 +165,28 @@ def is_bracket(node: Node) -> bool:
     return isinstance(node, Unary) and node.operator == "[]"
 
 
+def gates_and_factors(product: Chain) -> tuple[list[Node], list[tuple[str, Node]]]:
+    """The bracket rule: a product's gates, and its other factors, each after its operator.
+
+    A gate is a bracket that multiplies, in a product of * and / alone. Gates are evaluated first,
+    and a false one makes the product 0 with the rest unevaluated, as in `[n > 0]/n`.
+    """
+    factors = list(zip(("*", *product.operators), product.operands, strict=True))
+    if not set(product.operators) <= {"*", "/"}:
+        return [], factors
+    gates = [factor for symbol, factor in factors if symbol == "*" and is_bracket(factor)]
+    return gates, [pair for pair in factors if pair[0] != "*" or not is_bracket(pair[1])]
+
+
 def is_guarded(node: Node) -> bool:
     """Whether evaluating `node` may skip some of its children."""
     match node:
         case Chain(operators=operators):
-            return operators[0] in ("and", "or") or (
-                operators[0] in PRODUCTS and any(map(is_bracket, node.operands))
+            # A chain of comparisons stops at its first false link.
+            is_lazy = operators[0] in ("and", "or") or (
+                operators[0] in COMPARISONS and operators[1:]
             )
+            return bool(is_lazy or gates_and_factors(node)[0])
         case Call(name="if") | Loop() | Coefficient():
             return True
     return False

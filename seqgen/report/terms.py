@@ -7,8 +7,8 @@ from itertools import islice, takewhile
 from typing import cast
 
 from seqgen.errors import SeqgenError, excerpt
+from seqgen.report.deferred_text import Deferred, Piece
 from seqgen.report.escaping import latex
-from seqgen.report.pieces import Deferred, Piece
 
 FORMATS = ("data", "bfile", "csv", "json", "latex")
 # What the OEIS asks of contributors.

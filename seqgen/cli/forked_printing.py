@@ -27,7 +27,7 @@ def is_possible(stream: BinaryIO) -> bool:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 < _LARGEST_TWIN_BYTES
 
 
-def write_in_tandem(
+def write_on_two_cores(
     blocks: Iterator[Callable[[], bytes]], stream: BinaryIO, write: Callable[[bytes], None]
 ) -> None:
     """`blocks` must be the same in both processes. If no twin can be had, it is left unread."""
