@@ -14,7 +14,10 @@ from seqgen.formula.digits import to_text
 from seqgen.limits import DEFAULT_LIMITS
 
 FORMAT = 1
-_TOP_KEYS = ("format", "family", "claim", "formula", "grid", "search_grid", "audit_grid", "paper")
+_TOP_KEYS = (
+    *("format", "paper", "family", "claim", "formula"),
+    *("grid", "search_grid", "audit_grid", "symbols"),
+)
 _KINDS = {str: "text in quotes", int: "an integer", bool: "true or false", list: "a list"}
 _T = TypeVar("_T")
 
@@ -24,8 +27,13 @@ class Place(NamedTuple):
     line: int
     entry: str
 
+    @classmethod
+    def nowhere(cls, entry: str) -> "Place":
+        """For a definition that no file holds."""
+        return cls(Path(), 0, entry)
+
     def __str__(self) -> str:
-        return f"{self.path}:{self.line}: {self.entry}"
+        return f"{self.path}:{self.line}: {self.entry}" if self.line else self.entry
 
     def blame(self, error: SeqgenError, detail: str = "") -> SeqgenError:
         """`error`, said of this entry, unless an inner entry has the blame already."""

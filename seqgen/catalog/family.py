@@ -10,7 +10,16 @@ from seqgen.catalog.entries import Entry
 from seqgen.errors import SeqgenError
 from seqgen.formula.compiler import Code, Compiler, evaluate
 from seqgen.formula.digits import brief
-from seqgen.formula.nodes import Apply, Node, free_names, substitute, walk, with_private_variables
+from seqgen.formula.nodes import (
+    Apply,
+    Call,
+    Node,
+    free_names,
+    map_children,
+    substitute,
+    walk,
+    with_private_variables,
+)
 from seqgen.formula.parser import IDENTIFIER, RESERVED, parse
 from seqgen.formula.resolver import resolve
 from seqgen.formula.values import INF, Infinity, Value
@@ -18,7 +27,7 @@ from seqgen.limits import Budget
 from seqgen.paths import BUILTIN_CATALOG
 
 KEYS = (
-    *("title", "section", "helper", "args", "defaults", "rational", "domain"),
+    *("title", "section", "symbol", "helper", "args", "defaults", "rational", "domain"),
     *("offset", "initial", "recurrence", "formula", "closed_form"),
     *("rows", "at_least", "at_most", "grid"),
 )
@@ -42,6 +51,7 @@ class Family:
         self.name, self.entry, self.place, self.scope = name, entry, entry.place, scope
         self.title = entry.get("title", str, name)
         self.section = entry.get("section", str, "")
+        self.symbol = entry.get("symbol", str, "")
         self.is_helper = entry.get("helper", bool, False)
         self.args = tuple(entry.texts("args") if "args" in entry else ["n"])
         self.offset = entry.index("offset") or 0
@@ -92,7 +102,7 @@ class Family:
 
     def read(self, text: str, key: str, names: Collection[str], calls: bool = True) -> Node:
         with self.place.blamed(key):
-            return resolve(parse(text), names, self.scope if calls else {})
+            return bind(parse(text), names, self.scope if calls else {})
 
     @cached_property
     def defaults(self) -> dict[str, Value]:
@@ -174,8 +184,11 @@ class Family:
         self._budget.restart()
         for text, names, holds in self.domain:
             if names <= given.keys() and not holds(dict(given)):
-                values = " ".join(f"{arg}={brief(given[arg])}" for arg in self.args if arg in names)
-                raise SeqgenError(f"{self.name}: {values} is outside the domain, {text}")
+                raise self._outside(text, {name: given[name] for name in names})
+
+    def _outside(self, text: str, given: Mapping[str, Value]) -> SeqgenError:
+        values = " ".join(f"{arg}={brief(given[arg])}" for arg in self.args if arg in given)
+        return SeqgenError(f"{self.name}: {values} is outside the domain, {text}")
 
     def admits(self, given: Mapping[str, Value]) -> bool:
         try:
@@ -190,6 +203,20 @@ class Family:
 
     def label(self, args: tuple[Any, ...]) -> str:
         return f"{self.name}({', '.join(map(brief, args))})"
+
+
+def bind(tree: Node, variables: Collection[str], families: Mapping[str, Family]) -> Node:
+    """`resolve`, with calls of A-numbers tied to their entries where the scope has them."""
+    find_entry = getattr(families, "entry", None)
+
+    def with_entries(node: Node) -> Node:
+        node = map_children(node, with_entries)
+        if find_entry and isinstance(node, Call) and not node.keywords:
+            entry = find_entry(node.name, len(node.args))
+            return Apply(entry, node.args) if entry else node
+        return node
+
+    return resolve(with_entries(tree), variables, families)
 
 
 def calls_in(node: Node) -> list[Apply]:

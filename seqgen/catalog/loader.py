@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING
 from seqgen.catalog import family
 from seqgen.catalog.entries import CatalogFile
 from seqgen.catalog.family import Family
+from seqgen.catalog.published import Provider
+from seqgen.catalog.scope import Scope
 from seqgen.catalog.sources import builtin_files, user_files
 from seqgen.catalog.structure import check_family
+from seqgen.notices import warn
 
 if TYPE_CHECKING:
     from seqgen.catalog.claim import Claim
     from seqgen.catalog.statement import Statement
 
 
-def _define(files: Iterable[CatalogFile], outer: Mapping[str, Family]) -> dict[str, Family]:
+def _define(files: Iterable[CatalogFile], outer: Mapping[str, Family]) -> Scope:
     """The scope of `files`. Their names hide the outer ones, whose own calls are untouched."""
-    scope = dict(outer)
+    scope = Scope(outer)
     for file in files:
         for name, entry in file.families(family.KEYS):
             if name in scope and scope[name] is not outer.get(name):
@@ -41,6 +44,9 @@ class Catalog:
         self._user_files = list(map(CatalogFile, user_files(path)))
         public = {name: one for name, one in self._builtin.items() if not one.is_helper}
         self.families = _define(self._user_files, public)
+        if path is not None and not any(file.table for file in self._user_files):
+            self.families.empty_catalog = str(path)
+            warn(f"{path} is empty: it has no [family.NAME], [[claim]] or [[formula]]")
         self.own_families = [
             one for name, one in self.families.items() if one is not public.get(name)
         ]
@@ -48,6 +54,15 @@ class Catalog:
             check_family(one)
         if path is not None:
             _ = self.claims, self.has_own_statements and self.statements
+
+    def use_published(self, provider: Provider) -> None:
+        """Say, before any term is computed, where calls such as `A000108(n)` get their terms."""
+        self.families.library.provider = provider
+
+    @cached_property
+    def symbols(self) -> dict[str, str]:
+        """How each variable is typeset."""
+        return _merged(self._user_files or self._builtin_files, "symbols")
 
     @property
     def listed(self) -> list[Family]:

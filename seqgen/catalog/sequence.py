@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
-from seqgen.catalog.family import Family, callee, calls_in
+from seqgen.catalog.family import Family, bind, callee, calls_in
+from seqgen.catalog.scope import Scope
+from seqgen.catalog.structure import axes
 from seqgen.errors import SeqgenError, excerpt, suggestion
 from seqgen.formula.compiler import evaluate
 from seqgen.formula.digits import brief
 from seqgen.formula.nodes import Apply, Call, Literal, Name, Node, free_names, map_children
 from seqgen.formula.parser import IDENTIFIER, parse
 from seqgen.formula.printer import unparse
-from seqgen.formula.resolver import resolve
 from seqgen.formula.values import Value
 
 _SETTING = re.compile(rf"(?:^|,?\s+)({IDENTIFIER})\s*=(?!=)")
@@ -21,9 +24,10 @@ _FAMILY_FORM = re.compile(rf"({IDENTIFIER})(\s+{IDENTIFIER}\s*=(?!=).*)?", re.DO
 class Sequence(NamedTuple):
     formula: Node
     family: Family | None = None  # set if it was written as a family and its arguments
+    text: str = ""  # as it was written, if `formula` would not read back without it
 
     def __str__(self) -> str:
-        return unparse(self.formula)
+        return self.text or unparse(self.formula)
 
     def indices(self, asked: range | None, count: int = 21) -> range:
         """The indices asked for, or the first few."""
@@ -37,6 +41,10 @@ class Sequence(NamedTuple):
 
 def find_family(name: str, families: Mapping[str, Family]) -> Family:
     if name not in families:
+        if isinstance(families, Scope) and families.empty_catalog:
+            raise SeqgenError(
+                f"{families.empty_catalog} is empty, so it does not define {excerpt(name)!r}"
+            )
         hint = suggestion(name, families) or "; `seqgen list` shows the families"
         raise SeqgenError(f"unknown family {excerpt(name)!r}{hint}")
     return families[name]
@@ -55,11 +63,13 @@ def parse_settings(text: str) -> dict[str, str]:
     return settings
 
 
-def parse_sequence(text: str, families: Mapping[str, Family], by: str | None = None) -> Sequence:
-    """`by` names a second variable besides n: the column of a table."""
+def parse_sequence(
+    text: str, families: Mapping[str, Family], by: str | None = None, free: Collection[str] = ()
+) -> Sequence:
+    """`by` names a second variable besides n: the column of a table. `free` names any others."""
     if by is not None and (by == "n" or not re.fullmatch(IDENTIFIER, by)):
         raise SeqgenError(f"--by needs the name of an argument other than n, not {excerpt(by)!r}")
-    variables = ["n", by] if by else ["n"]
+    variables = ["n", *filter(None, [by]), *free]
     form = _FAMILY_FORM.fullmatch(text.strip())
     if form is None or form[1] in (*variables, "inf"):
         formula = read_formula(parse(text), variables, families)
@@ -83,7 +93,7 @@ def parse_sequence(text: str, families: Mapping[str, Family], by: str | None = N
 
 
 def read_formula(tree: Node, variables: Collection[str], families: Mapping[str, Family]) -> Node:
-    return settled(resolve(tree, variables, families))
+    return settled(bind(tree, variables, families))
 
 
 def settled(node: Node) -> Node:
@@ -95,23 +105,51 @@ def settled(node: Node) -> Node:
     args = [
         arg if free_names(arg) or calls_in(arg) else Literal(evaluate(arg)) for arg in node.args
     ]
-    constants: dict[str, Value] = {
-        name: arg.value
-        for name, arg in zip(family.args[1:], args[1:], strict=True)
-        if isinstance(arg, Literal)
-    }
-    check_settings(family, constants)
-    return Apply(family, tuple(args))
+    call = Apply(family, tuple(args))
+    check_settings(family, _constant_settings(call))
+    return call
 
 
 def check_settings(family: Family, settings: Mapping[str, Value]) -> None:
+    check_definition(family)
+    _refuse_negative(family, settings)
+    family.check(settings)
+
+
+def _refuse_negative(family: Family, settings: Mapping[str, Value]) -> None:
     """A negative setting would give all zeros, which is never what was meant."""
     for name, value in settings.items():
         if value < 0 and name not in family.rational:
             raise SeqgenError(
-                f"{family.name}: {name}={brief(value)} is outside the domain, {name} >= 0"
+                f"{family.name}: {name}={brief(value)} is outside the domain, {name} >= 0; "
+                f'a family takes a negative {name} only if it declares rational = ["{name}"]'
             )
-    family.check(settings)
+
+
+@lru_cache(maxsize=1024)
+def check_definition(family: Family) -> None:
+    """Refuse a constant negative setting in the definitions that a family's values depend on.
+
+    Within a recurrence, and along an argument that one steps through, the 0 is what was meant.
+    """
+    for caller in sorted({family, *family.reachable}, key=lambda one: one.name):
+        for call in caller.calls:
+            target = callee(call)
+            if caller not in target.reachable:
+                constants = _constant_settings(call)
+                fixed = {name: constants[name] for name in constants if name not in axes(target)}
+                with caller.place.blamed():
+                    _refuse_negative(target, fixed)
+
+
+def _constant_settings(call: Apply) -> dict[str, Value]:
+    constants = {}
+    for name, arg in zip(call.family.args[1:], call.args[1:], strict=True):
+        if not free_names(arg) and not calls_in(arg):
+            # One without a value may lie in a branch that is never taken.
+            with suppress(SeqgenError):
+                constants[name] = evaluate(arg)
+    return constants
 
 
 def at_settings(family: Family, settings: Mapping[str, Value]) -> Apply:

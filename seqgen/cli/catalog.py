@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from seqgen import api
 from seqgen.cli.console import emit, emit_json
 from seqgen.cli.options import command, format_option, sequence_argument
+from seqgen.descriptions import describe, families
 from seqgen.limits import NO_LIMITS, Limits
 from seqgen.report.catalog import description_record, render_description, render_list
 
@@ -19,11 +19,11 @@ def list_command(style: str, catalog: Path | None, limits: Limits) -> None:
     Example:
       seqgen list
     """
-    families = api.families(catalog=catalog)
+    listed = families(catalog=catalog)
     if style == "json":
-        emit_json({"families": list(map(asdict, families))})
+        emit_json({"families": list(map(asdict, listed))})
     else:
-        emit(render_list(families))
+        emit(render_list(listed))
 
 
 @command("show")
@@ -38,7 +38,7 @@ def show_command(words: tuple[str, ...], style: str, catalog: Path | None, limit
     Example:
       seqgen show strings m=0 lo=1 hi=1
     """
-    description = api.describe(" ".join(words), catalog=catalog, no_limits=limits == NO_LIMITS)
+    description = describe(" ".join(words), catalog=catalog, no_limits=limits == NO_LIMITS)
     if style == "json":
         emit_json(description_record(description))
     else:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from textwrap import indent
 from typing import Any
 
-from seqgen.api import Description, FamilyInfo
+from seqgen.descriptions import Description, FamilyInfo
 from seqgen.formula.digits import to_text
 from seqgen.report.escaping import one_line, printable
 
@@ -55,7 +55,10 @@ def _generating_function(family: Description) -> Iterator[str]:
         if missing:
             yield f"Give {' '.join(missing)} for the generating function.\n"
         else:
-            yield "No generating function: not a linear recurrence with constant coefficients.\n"
+            yield (
+                "Could not derive a generating function: as written, this is not a linear "
+                "recurrence with constant coefficients.\n"
+            )
         return
     if family.settings:
         yield f"At {' '.join(f'{name}={value}' for name, value in family.settings.items())}:\n"

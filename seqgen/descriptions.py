@@ -1,0 +1,114 @@
+"""What `list` and `show` say of families and sequences."""
+
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from seqgen.catalog.description import claims_about, read_settings
+from seqgen.catalog.family import Family
+from seqgen.catalog.loader import Catalog
+from seqgen.catalog.sequence import find_family, parse_settings
+from seqgen.catalog.structure import axes
+from seqgen.engine.core import Engine
+from seqgen.formula import digits
+from seqgen.limits import DEFAULT_LIMITS, NO_LIMITS
+
+CatalogPath = str | os.PathLike[str] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyInfo:
+    """A family as the catalog lists it."""
+
+    name: str
+    title: str
+    section: str
+    args: tuple[str, ...]
+    defaults: dict[str, str]
+    domain: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description(FamilyInfo):
+    """A family at some settings. What cannot be derived for them is None."""
+
+    settings: dict[str, str]
+    definitions: dict[str, str]
+    oeis: dict[str, tuple[str, ...]]
+    generating_function: str | None
+    marked: str | None
+    signature: tuple[int | Fraction, ...] | None
+    signature_from: int | None
+    growth_rate: str | None
+    growth_power: int | None
+
+
+def _load(catalog: CatalogPath) -> Catalog:
+    return Catalog(None if catalog is None else Path(catalog))
+
+
+def _engine(no_limits: bool) -> Engine:
+    return Engine(NO_LIMITS if no_limits else DEFAULT_LIMITS)
+
+
+def _info(family: Family) -> FamilyInfo:
+    return FamilyInfo(
+        name=family.name,
+        title=family.title,
+        section=family.section,
+        args=family.args,
+        defaults=dict(family.default_texts),
+        domain=tuple(family.entry.texts("domain")),
+    )
+
+
+def _definition(family: Family) -> str:
+    starts = "".join(
+        f"\n{family.args[0]} = {n}: {text}"
+        for n, text in enumerate(family.initial_texts, family.offset)
+    )
+    return family.text.strip() + starts
+
+
+def families(*, catalog: CatalogPath = None) -> list[FamilyInfo]:
+    """Every family, in the catalog's order."""
+    return list(map(_info, _load(catalog).listed))
+
+
+def describe(family: str, *, catalog: CatalogPath = None, no_limits: bool = False) -> Description:
+    """A family's name, then any settings, as in `describe("strings m=0 lo=2")`.
+
+    The generating function needs every setting but one that the recurrence steps through. That
+    one is then `marked` by y.
+    """
+    from seqgen.engine.generating import generating_function
+
+    loaded = _load(catalog)
+    name, *rest = family.split(maxsplit=1) or [""]
+    found = find_family(name, loaded.families)
+    given = read_settings(found, parse_settings("".join(rest)))
+    settings = found.defaults | given
+    missing = [arg for arg in found.args[1:] if arg not in settings]
+    series = None
+    if len(missing) <= 1 and axes(found).issuperset(missing):
+        series = generating_function(
+            _engine(no_limits), found, tuple(map(settings.get, found.args[1:]))
+        )
+    oeis: dict[str, tuple[str, ...]] = {}
+    for claim in claims_about(found, given, loaded.claims):
+        statement = str(claim.correction or claim.printed)
+        oeis[claim.oeis] = tuple(dict.fromkeys((*oeis.get(claim.oeis, ()), statement)))
+    used = [found, *sorted(found.reachable - {found}, key=lambda one: one.name)]
+    return Description(
+        **vars(_info(found)),
+        settings={arg: digits.to_text(settings[arg]) for arg in found.args[1:] if arg in settings},
+        definitions={f"{one.name}({', '.join(one.args)})": _definition(one) for one in used},
+        oeis=oeis,
+        generating_function=series.text if series else None,
+        marked=missing[0] if series and missing else None,
+        signature=series.signature if series else None,
+        signature_from=series.holds_from if series and not missing else None,
+        growth_rate=series.growth if series else None,
+        growth_power=series.growth_power if series and series.growth else None,
+    )
