@@ -6,11 +6,11 @@ from seqgen.catalog.claim import Assertion
 from seqgen.catalog.sequence import Sequence
 from seqgen.checks.claims import describe, require_integers
 from seqgen.checks.nearby import find_nearby
-from seqgen.checks.tabulation import claimed
 from seqgen.engine.core import Engine
 from seqgen.limits import Limits
 from seqgen.oeis.bfile import BFile
 from seqgen.oeis.evidence import compare, from_bfile, is_cut_off
+from seqgen.store.tabulation import claimed
 
 
 class Agreement(NamedTuple):

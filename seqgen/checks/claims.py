@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 
 from seqgen.catalog.claim import Assertion, Claim
 from seqgen.catalog.loader import Catalog
-from seqgen.checks.build import build
 from seqgen.checks.nearby import find_nearby
-from seqgen.checks.tabulation import Tabulation, blaming, claimed
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.formula.printer import unparse
@@ -16,7 +14,9 @@ from seqgen.oeis.evidence import Comparison, Difference, Evidence, compare, is_c
 from seqgen.oeis.pins import load_pins
 from seqgen.oeis.sources import Missing, Sources, gather
 from seqgen.progress import Progress
+from seqgen.store.build import build
 from seqgen.store.database import Store, open_store
+from seqgen.store.tabulation import Tabulation, blaming, claimed
 
 _SAMPLE_TERMS = 40
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from seqgen.catalog.claim import Assertion
 from seqgen.catalog.entries import Place
 from seqgen.catalog.family import calls_in
-from seqgen.checks.tabulation import claimed
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError
 from seqgen.formula.nodes import Apply, Literal, Node, map_children, shifted
 from seqgen.limits import Limits
 from seqgen.oeis.evidence import Evidence, compare
+from seqgen.store.tabulation import claimed
 
 _SHIFTS: tuple[int, ...] = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7, 8, -8)
 _SHIFTS_WITH_PARAMETER = _SHIFTS[:5]

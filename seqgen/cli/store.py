@@ -8,7 +8,6 @@ import click
 from seqgen.catalog.anumber import parse_anumber
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.sequence import parse_settings
-from seqgen.checks.build import Selection, build, planned
 from seqgen.checks.pinning import pin_claims
 from seqgen.cli.console import Terminal, emit, say
 from seqgen.cli.options import PATH, Span, command, evidence_options, jobs_option, sequence_argument
@@ -17,6 +16,7 @@ from seqgen.limits import Limits
 from seqgen.oeis.pins import pins_path
 from seqgen.oeis.sources import Sources
 from seqgen.report.escaping import counted
+from seqgen.store.build import Selection, build, planned
 from seqgen.store.database import open_store
 
 

@@ -13,11 +13,17 @@ from seqgen.engine.tables import Table
 from seqgen.errors import LimitError
 from seqgen.formula.nodes import Apply, Node
 from seqgen.formula.printer import unparse
+from seqgen.limits import Limits
 from seqgen.oeis.evidence import Evidence
 from seqgen.store.database import Heading
 
 # A table whose length nobody chose stops here, so that a fast-growing family can be built.
 LONGEST_UNASKED_TERM = 10_000
+
+
+def judging_engine(limits: Limits) -> Engine:
+    """What is stored or judged comes from a user's recurrence itself, never its closed form."""
+    return Engine(limits, quick_cells=0, by_definition=True)
 
 
 def blaming(place: Place | None) -> AbstractContextManager[None]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.sequence import find_family
 from seqgen.catalog.sweep import sweep
-from seqgen.checks.tabulation import Tabulation, claimed
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, suggestion
 from seqgen.formula.values import length
@@ -17,6 +16,7 @@ from seqgen.oeis.pins import load_pins
 from seqgen.oeis.sources import Sources, gather
 from seqgen.progress import Progress
 from seqgen.store.database import Extent, Store
+from seqgen.store.tabulation import Tabulation, claimed, judging_engine
 
 _GRID_TERMS = 101
 _WIDEST_GAP_FILLED = 1000
@@ -131,7 +131,7 @@ class _Worker:
 
     @cached_property
     def engine(self) -> Engine:
-        return Engine(self.limits, quick_cells=0)
+        return judging_engine(self.limits)
 
     def __call__(self, share: range) -> list[list[str]]:
         return [list(self.tables[place].generate(self.engine)) for place in share]
@@ -167,7 +167,7 @@ def build(
             for place, terms in zip(share, tables, strict=True)
         )
     else:
-        engine = Engine(limits, quick_cells=0)
+        engine = judging_engine(limits)
         results = ((table, table.generate(engine)) for table in due)
     terms = sum(
         store.write(table.heading, table.indices, values)
