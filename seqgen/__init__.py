@@ -5,18 +5,30 @@ from seqgen.version import __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from seqgen.api import Description, FamilyInfo, describe, families, table, terms, to_text
+    from seqgen.api import (
+        Description,
+        FamilyInfo,
+        audit,
+        describe,
+        families,
+        table,
+        terms,
+        to_text,
+        validate,
+    )
 
 __all__ = [
     "Description",
     "FamilyInfo",
     "SeqgenError",
     "__version__",
+    "audit",
     "describe",
     "families",
     "table",
     "terms",
     "to_text",
+    "validate",
 ]
 
 if not TYPE_CHECKING:

@@ -18,6 +18,10 @@ def main() -> None:
     except KeyboardInterrupt:
         # It came before the command line could answer it.
         raise SystemExit(130) from None
+    except Exception as error:
+        from seqgen.cli.crash import report_crash
+
+        raise SystemExit(report_crash(error)) from None
     finally:
         gc.freeze()
 

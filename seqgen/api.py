@@ -1,10 +1,11 @@
 """The public functions. Each takes a SEQUENCE as the command line does."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seqgen.catalog.description import claims_about, read_settings
 from seqgen.catalog.family import Family
@@ -15,7 +16,13 @@ from seqgen.engine.core import Engine
 from seqgen.engine.tables import Table
 from seqgen.errors import SeqgenError
 from seqgen.formula import digits
-from seqgen.limits import DEFAULT_LIMITS, NO_LIMITS
+from seqgen.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
+from seqgen.oeis.politeness import CRAWL_DELAY, TIMEOUT
+from seqgen.progress import Progress
+
+if TYPE_CHECKING:
+    from seqgen.checks.audit import Finding
+    from seqgen.checks.claims import Verdict
 
 CatalogPath = str | os.PathLike[str] | None
 
@@ -47,12 +54,24 @@ class Description(FamilyInfo):
     growth_power: int | None
 
 
-def _load(catalog: CatalogPath) -> Catalog:
-    return Catalog(None if catalog is None else Path(catalog))
+def _path(path: CatalogPath) -> Path | None:
+    return None if path is None else Path(path)
+
+
+def _load(catalog: CatalogPath | Catalog) -> Catalog:
+    return catalog if isinstance(catalog, Catalog) else Catalog(_path(catalog))
+
+
+def _limits(no_limits: bool) -> Limits:
+    return NO_LIMITS if no_limits else DEFAULT_LIMITS
 
 
 def _engine(no_limits: bool) -> Engine:
-    return Engine(NO_LIMITS if no_limits else DEFAULT_LIMITS)
+    return Engine(_limits(no_limits))
+
+
+def _several(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def _indices(n: int | range) -> range:
@@ -141,6 +160,42 @@ def describe(family: str, *, catalog: CatalogPath = None, no_limits: bool = Fals
         growth_rate=series.growth if series else None,
         growth_power=series.growth_power if series and series.growth else None,
     )
+
+
+def validate(
+    anumbers: str | Iterable[str] = (),
+    *,
+    catalog: CatalogPath | Catalog = None,
+    bfiles: CatalogPath = None,
+    fetch: bool = False,
+    delay: float = CRAWL_DELAY,
+    timeout: float = TIMEOUT,
+    no_limits: bool = False,
+    progress: Progress | None = None,
+) -> "list[Verdict]":
+    """A verdict for each claim of the catalog, or for each on these A-numbers."""
+    from seqgen.catalog.anumber import parse_anumber
+    from seqgen.checks import claims
+    from seqgen.oeis.sources import Sources
+
+    chosen = list(map(parse_anumber, _several(anumbers)))
+    sources = Sources(_path(bfiles), fetch, delay, timeout)
+    return claims.validate(
+        _load(catalog), chosen, sources, _limits(no_limits), progress or Progress()
+    )
+
+
+def audit(
+    labels: str | Iterable[str] = (),
+    *,
+    catalog: CatalogPath | Catalog = None,
+    no_limits: bool = False,
+    progress: Progress | None = None,
+) -> "list[Finding]":
+    """A finding for each formula of the catalog, or for each with one of these labels."""
+    from seqgen.checks.audit import audit
+
+    return audit(_load(catalog), _several(labels), _limits(no_limits), progress or Progress())
 
 
 def to_text(term: int | Fraction) -> str:

@@ -38,6 +38,7 @@ def _isolated(tmp_path_factory):
         patch.setenv("SEQGEN_OEIS_URL", f"http://127.0.0.1:{unused.getsockname()[1]}")
         patch.setenv("SEQGEN_HOME", str(tmp_path_factory.mktemp("session-home")))
         patch.setenv("no_proxy", "127.0.0.1")
+        patch.setenv("SEQGEN_TRACEBACK", "1")
         for name in ("GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "GITHUB_WORKSPACE", "NO_COLOR"):
             patch.delenv(name, raising=False)
         yield Path(os.environ["SEQGEN_HOME"])

@@ -1,5 +1,7 @@
 import ast
+from graphlib import TopologicalSorter
 
+import seqgen
 from tests.support.samples import ROOT
 
 # A module may import from its own part and from those listed after it.
@@ -31,11 +33,39 @@ def rank(part):
     return PARTS.index(part) if part in PARTS else len(PARTS)
 
 
+def module_of(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = set(map(module_of, SOURCES))
+
+
+def imported_by(tree):
+    """seqgen's own modules, wherever the import stands: in a function, or for types alone."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from MODULES.intersection(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from MODULES & {name if name in MODULES else node.module for name in names}
+
+
 def test_imports_point_one_way():
     for path, tree in SOURCES.items():
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("seqgen."):
-                assert rank(node.module.split(".")[1]) >= rank(part_of(path)), (path, node.module)
+        for module in imported_by(tree):
+            part = [*module.split("."), "__init__"][1]
+            assert rank(part) >= rank(part_of(path)), (path, module)
+
+
+def test_there_is_no_import_circle():
+    imports = {module_of(path): set(imported_by(tree)) for path, tree in SOURCES.items()}
+    assert set(TopologicalSorter(imports).static_order()) == MODULES
+
+
+def test_no_module_hides_a_public_name():
+    """Importing a module sets the package's attribute of that name."""
+    assert not MODULES & {f"seqgen.{name}" for name in seqgen.__all__}
 
 
 def test_only_the_command_line_prints_or_exits_and_nothing_evaluates_text():

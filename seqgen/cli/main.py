@@ -4,6 +4,8 @@ import importlib
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 import click
@@ -45,6 +47,36 @@ def _abandon_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+@contextmanager
+def _failures_as_messages() -> Iterator[None]:
+    """Left to click or to Python, most of these would exit with 1, which means a mismatch."""
+    try:
+        yield
+    except (click.UsageError, click.exceptions.Exit):
+        raise
+    except UnavailableError as error:
+        _fail(str(error), UNAVAILABLE)
+    except (SeqgenError, click.ClickException) as error:
+        _fail(str(error), BAD_INPUT)
+    except BrokenPipeError:
+        _abandon_output()
+        sys.exit(PIPE_CLOSED)
+    except OSError as error:
+        _abandon_output()
+        cause = error.strerror or error
+        _fail(f"{error.filename or 'cannot write the output'}: {cause}", BAD_INPUT)
+    except (MemoryError, OverflowError):
+        _fail("the request is too large for this machine's memory", BAD_INPUT)
+    except RecursionError:
+        _fail("the catalog's families are nested too deeply in one another", BAD_INPUT)
+    except KeyboardInterrupt:
+        _fail("interrupted; what was finished is kept, and the next run goes on", INTERRUPTED)
+    except Exception as error:
+        from seqgen.cli.crash import report_crash
+
+        sys.exit(report_crash(error))
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -63,26 +95,13 @@ class _Commands(click.Group):
             ctx.fail(f"unknown command {args[0]!r}{suggestion(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 
+    def make_context(self, *args: Any, **options: Any) -> click.Context:
+        with _failures_as_messages():
+            return super().make_context(*args, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with warnings_to(lambda message: say(f"warning: {message}")):
-                return super().invoke(ctx)
-        except UnavailableError as error:
-            _fail(str(error), UNAVAILABLE)
-        except SeqgenError as error:
-            _fail(str(error), BAD_INPUT)
-        except BrokenPipeError:
-            _abandon_output()
-            sys.exit(PIPE_CLOSED)
-        except OSError as error:
-            _abandon_output()
-            _fail(f"{error.filename or 'cannot write the output'}: {error.strerror}", BAD_INPUT)
-        except (MemoryError, OverflowError):
-            _fail("the request is too large for this machine's memory", BAD_INPUT)
-        except RecursionError:
-            _fail("the catalog's families are nested too deeply in one another", BAD_INPUT)
-        except KeyboardInterrupt:
-            _fail("interrupted; what was finished is kept, and the next run goes on", INTERRUPTED)
+        with _failures_as_messages(), warnings_to(lambda message: say(f"warning: {message}")):
+            return super().invoke(ctx)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -90,7 +109,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """Generate OEIS-style sequences exactly, and check a paper's citations and formulas.
 
-    Exit status: 0 all holds, 1 a mismatch, 2 bad input, 3 evidence could not be had.
+    Exit status: 0 all holds, 1 a mismatch, 2 bad input, 3 evidence could not be had,
+    70 a fault in seqgen.
 
     \b
     Examples:
@@ -102,4 +122,5 @@ def cli() -> None:
 def run() -> None:
     # Unwind as on Ctrl-C, so that scratch files are removed.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    cli(prog_name="seqgen")
+    # On Windows, click would take the formula "2*n" for a pattern of file names.
+    cli(prog_name="seqgen", windows_expand_args=False)
