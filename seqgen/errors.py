@@ -14,6 +14,14 @@ class LimitError(SeqgenError):
         return f"{self.args[0]}; --no-limits lifts this limit"
 
 
+class UnderdeterminedError(SeqgenError):
+    """An equation for a series leaves a coefficient free: that of the power `exponent`."""
+
+    def __init__(self, message: str, exponent: int = 0) -> None:
+        super().__init__(message)
+        self.exponent = exponent
+
+
 class UnavailableError(SeqgenError):
     """Evidence that was asked for could not be had."""
 

@@ -10,6 +10,7 @@ from seqgen.formula.values import Value
 SUMS = frozenset({"+", "-"})
 PRODUCTS = frozenset({"*", "/", "//", "%"})
 COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
+PREDICATES = frozenset({"isprime", "issquare"})
 
 
 class Target(Protocol):
@@ -165,6 +166,24 @@ def is_bracket(node: Node) -> bool:
     return isinstance(node, Unary) and node.operator == "[]"
 
 
+def is_condition(node: Node) -> bool:
+    """Whether `node` is a truth value by its form, and not a number that would pass for one."""
+    match node:
+        case Unary(operator="not" | "[]"):
+            return is_condition(node.operand)
+        case Chain(operators=operators) if set(operators) <= {"and", "or", "*"}:
+            return all(map(is_condition, node.operands))
+        case Chain(operators=(first, *_)):
+            return first in COMPARISONS
+        case Call(name="if", args=(_, *branches)):
+            return all(is_condition(one) or one in (Literal(0), Literal(1)) for one in branches)
+        case Call(name=name):
+            return name in PREDICATES
+        case Loop(kind="prod"):
+            return is_condition(node.body)
+    return False
+
+
 def gates_and_factors(product: Chain) -> tuple[list[Node], list[tuple[str, Node]]]:
     """The bracket rule: a product's gates, and its other factors, each after its operator.
 
@@ -176,6 +195,47 @@ def gates_and_factors(product: Chain) -> tuple[list[Node], list[tuple[str, Node]
         return [], factors
     gates = [factor for symbol, factor in factors if symbol == "*" and is_bracket(factor)]
     return gates, [pair for pair in factors if pair[0] != "*" or not is_bracket(pair[1])]
+
+
+class Summation(NamedTuple):
+    """A loop's body taken apart: its term, at the indices that divide the upper bound if
+    `over_divisors`, and at which the condition holds if there is one."""
+
+    over_divisors: bool
+    condition: Node | None
+    term: Node
+
+
+def identity(kind: str) -> int:
+    """The value of an empty sum or product."""
+    return int(kind == "prod")
+
+
+def loop_where(kind: str, variable: str, low: Node, high: Node, test: Node, term: Node) -> Loop:
+    return Loop(kind, variable, low, high, Call("if", (test, term, Literal(identity(kind)))))
+
+
+def divisor_loop(kind: str, variable: str, number: Node, term: Node) -> Loop:
+    return loop_where(kind, variable, Literal(1), number, _divides(variable, number), term)
+
+
+def _divides(variable: str, number: Node) -> Node:
+    return Chain(("==",), (Chain(("%",), (number, Name(variable))), Literal(0)))
+
+
+def summation(loop: Loop) -> Summation:
+    """Undoes `divisor_loop` and `loop_where`."""
+
+    def split(body: Node) -> tuple[Node | None, Node]:
+        match body:
+            case Call("if", (test, term, Literal(otherwise))) if otherwise == identity(loop.kind):
+                return test, term
+        return None, body
+
+    test, term = split(loop.body)
+    if loop.low == Literal(1) and test == _divides(loop.variable, loop.high):
+        return Summation(True, *split(term))
+    return Summation(False, test, term)
 
 
 def is_guarded(node: Node) -> bool:

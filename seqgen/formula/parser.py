@@ -1,6 +1,7 @@
 """Text to a formula's tree. Only what this grammar lists can be said; nothing is run."""
 
 import re
+from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ class _Token(NamedTuple):
     position: int
 
 
-def parse(text: str) -> Node:
+def parse(text: str, variables: Collection[str] = (), families: Collection[str] = ()) -> Node:
     if len(text) > MAX_FORMULA_LENGTH:
         raise SeqgenError(f"the formula is longer than {MAX_FORMULA_LENGTH:,} characters")
     parser = _Parser(text)
@@ -47,6 +48,17 @@ def parse(text: str) -> Node:
     if nodes.depth(tree) > MAX_FORMULA_DEPTH:
         raise SeqgenError(_TOO_DEEP)
     return tree
+
+
+def factorial_reading(text: str) -> str | None:
+    """`text` with `! ==` for a `!=` that touches its left side, outside all brackets, if any."""
+    depth = 0
+    for match in re.finditer(r"[(\[{]|[)\]}]|(?<=[\w)])!=(?!=)", text):
+        if match[0] != "!=":
+            depth += 1 if match[0] in "([{" else -1
+        elif depth == 0:
+            return f"{text[: match.start()]}! == {text[match.end() :].lstrip()}"
+    return None
 
 
 class _Parser:
