@@ -32,7 +32,7 @@ def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
     while True:
         try:
             result = function(items.get())
-        except (SeqgenError, MemoryError, RecursionError) as error:
+        except Exception as error:
             result = error
         try:
             pipe.send(result)

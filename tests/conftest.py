@@ -14,9 +14,9 @@ from seqgen.checks.audit import audit
 from seqgen.checks.claims import validate
 from seqgen.cli.main import cli
 from seqgen.limits import DEFAULT_LIMITS
-from seqgen.lookup.specimens import load_specimens
 from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
+from seqgen.search.match.family_terms import CACHE_FOLDER, load_family_terms
 from tests.support.samples import ROOT
 from tests.support.site import Site
 
@@ -75,16 +75,16 @@ def findings(catalog):
 
 
 @pytest.fixture(scope="session")
-def _specimens(_isolated):
-    load_specimens(None, False, Progress())
-    return _isolated / "specimens"
+def _family_terms(_isolated):
+    load_family_terms(None, False, Progress())
+    return _isolated / CACHE_FOLDER
 
 
 @pytest.fixture
-def warm_home(home, _specimens):
+def warm_home(home, _family_terms):
     """A home in which the catalog has been tabulated for lookup already."""
     home.mkdir(exist_ok=True)
-    (home / "specimens").symlink_to(_specimens)
+    (home / CACHE_FOLDER).symlink_to(_family_terms)
     return home
 
 

@@ -14,7 +14,7 @@ PARTS = [
     "descriptions",
     "checks",
     "reader",
-    "lookup",
+    "search",
     "store",
     "oeis",
     "engine",

@@ -20,25 +20,28 @@ from seqgen.cli.options import (
 from seqgen.errors import SeqgenError, UnavailableError
 from seqgen.files import decode, read_stream, read_text
 from seqgen.limits import Limits
-from seqgen.lookup.identify import identify
-from seqgen.lookup.index import index_path
-from seqgen.lookup.keys import LONGEST_TERM
-from seqgen.lookup.pasted import looks_like_terms, parse_terms
-from seqgen.lookup.specimens import load_specimens
 from seqgen.report.escaping import counted
-from seqgen.report.matches import identification_record, render_identification
-
-_SEQUENCE_TERMS = 40
+from seqgen.report.matches import lookup_record, render_lookup
+from seqgen.search.identify import identify
+from seqgen.search.index.reader import index_path
+from seqgen.search.match.family_terms import load_family_terms
 
 
 @command("index")
 @click.option("--stripped", type=PATH, metavar="FILE", help="A local stripped or stripped.gz.")
 @click.option("--names", type=PATH, metavar="FILE", help="A local names or names.gz.")
+@click.option(
+    "--entries",
+    type=PATH,
+    metavar="PATH",
+    help="Add entries in the internal format: a folder, an archive or a file.",
+)
 @jobs_option(0)
 @network_options
 def index_command(
     stripped: Path | None,
     names: Path | None,
+    entries: Path | None,
     jobs: int,
     delay: float,
     timeout: float,
@@ -48,55 +51,54 @@ def index_command(
     """Build the offline index of the OEIS.
 
     Downloads stripped.gz and names.gz (about 40 MB), unless local files are given.
+    Entries, such as a clone of github.com/oeis/oeisdata, add offsets, keywords and formulas.
 
     \b
     Examples:
       seqgen index
       seqgen index --stripped stripped.gz --names names.gz
+      seqgen index --entries oeisdata
     """
     from seqgen.catalog.loader import Catalog
-    from seqgen.lookup.indexing import build_index, download_and_index
-    from seqgen.oeis.client import Client
+    from seqgen.search.index.builder import Sources, build_index, download_and_index
 
     Catalog(catalog)
-    if stripped is not None:
-        count, is_new = build_index(stripped, names, jobs, limits, Terminal()), True
-    elif names is not None:
+    if names and not stripped:
         raise SeqgenError("--names goes with --stripped")
+    if stripped or entries:
+        built = build_index(Sources(stripped, names, entries), jobs, limits, Terminal())
     else:
-        count, is_new = download_and_index(Client(delay, timeout), jobs, limits, Terminal())
+        from seqgen.oeis.client import Client
+
+        built = download_and_index(Client(delay, timeout), jobs, limits, Terminal())
     # Done now, so that the first lookup is as quick as the rest.
-    load_specimens(catalog, False, Terminal())
-    state = "Indexed" if is_new else "Up to date:"
-    emit([f"{state} {counted(count, 'sequence')} in {index_path()}\n"])
+    load_family_terms(catalog, False, Terminal())
+    state = "Indexed" if built.is_new else "Up to date:"
+    lines = [f"{state} {counted(built.sequences, 'sequence')} in {index_path()}\n"]
+    if built.detailed:
+        lines.append(
+            f"With offsets, keywords and formulas: {counted(built.detailed, 'entry', 'entries')}\n"
+        )
+    if built.skipped:
+        lines.append(
+            f"Skipped {counted(built.skipped, 'odd line or entry', 'odd lines or entries')}\n"
+        )
+    emit(lines)
 
 
-def _query(
-    words: tuple[str, ...], span: range | None, catalog: Path | None, limits: Limits
-) -> list[str]:
+def _query(words: tuple[str, ...], limits: Limits) -> tuple[str, str]:
+    """The text, and the name of the file that it came from, if any."""
     text = " ".join(words)
     if text == "-" or not words:
         if not words and (sys.stdin is None or sys.stdin.isatty()):
             raise SeqgenError("give some terms, as in `seqgen lookup 1,2,4,7,12,21,37`")
         name = "standard input"
-        return parse_terms(decode(read_stream(sys.stdin.buffer, name, limits), name), name)
+        return decode(read_stream(sys.stdin.buffer, name, limits), name), name
     if os.path.isfile(text):  # noqa: PTH113 (Path.is_file raises on a name as long as a list of terms)
-        return parse_terms(read_text(Path(text), limits), text)
+        return read_text(Path(text), limits), text
     if len(words) == 1 and text.lower().endswith((".txt", ".csv")):
         raise SeqgenError(f"cannot read {text}: there is no such file")
-    if looks_like_terms(text):
-        return parse_terms(text.replace("\r", "\n"), "the terms")
-    from seqgen.catalog.loader import Catalog
-    from seqgen.catalog.sequence import parse_sequence
-    from seqgen.engine.core import Engine
-
-    sequence = parse_sequence(text, Catalog(catalog).families)
-    terms: list[str] = []
-    for term in Engine(limits).texts(sequence.formula, sequence.indices(span, _SEQUENCE_TERMS)):
-        if terms and len(term) > LONGEST_TERM:
-            break
-        terms.append(term)
-    return terms
+    return text, ""
 
 
 @command("lookup")
@@ -130,15 +132,25 @@ def lookup_command(
       seqgen lookup 1,2,4,7,12,21,37
       seqgen lookup both m=0 lo=4
     """
-    result = identify(_query(words, span, catalog, limits), catalog, count, online, Terminal())
+    text, file = _query(words, limits)
+    result = identify(
+        text,
+        catalog=catalog,
+        count=count,
+        online=online,
+        span=span,
+        limits=limits,
+        progress=Terminal(),
+        file=file,
+    )
     if style == "json":
-        emit_json(identification_record(result))
+        emit_json(lookup_record(result))
     else:
-        emit(render_identification(result))
+        emit(render_lookup(result))
     for warning in result.warnings:
         say(f"warning: {warning}")
-    if result.failure:
-        raise UnavailableError(result.failure)
+    if result.error:
+        raise UnavailableError(result.error)
 
 
 @command("discover")
@@ -155,8 +167,8 @@ def discover_command(style: str, output: Path | None, catalog: Path | None, limi
       seqgen discover -o found.toml
     """
     from seqgen.catalog.loader import Catalog
-    from seqgen.lookup.discovery import discover
     from seqgen.report.discovery import discovery_record, render_discovery
+    from seqgen.search.discovery import discover
 
     found = discover(Catalog(catalog), Terminal())
     if style == "json":

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from seqgen.errors import LimitError, OversizeError, SeqgenError, UnavailableError, excerpt
 from seqgen.files import encoding_of, make_folder, replacing, writing
 from seqgen.limits import Limits
+from seqgen.oeis.entries import OnOdd, Skipped
 from seqgen.progress import Progress
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _LONGEST_LINE = 1_000_000
 _LONGEST_SILENCE = 10_000
 _TERMS_LINE = re.compile(r"A([0-9]{6})\s*,((?:-?[0-9]+,)*),?")
-_NAME_LINE = re.compile(r"A([0-9]{6})(?:\s+(.*))?", re.DOTALL)
+_NAME_LINE = re.compile(r"A([0-9]{6})(?:\s+(?!\s*(?:,-?[0-9]*)+,$)(.*))?", re.DOTALL)
 
 
 def _lines(path: Path, name: str, limits: Limits) -> Iterator[tuple[int, str]]:
@@ -55,34 +56,43 @@ def _lines(path: Path, name: str, limits: Limits) -> Iterator[tuple[int, str]]:
 
 
 def _records(
-    path: Path, name: str, limits: Limits, pattern: re.Pattern[str], example: str
+    path: Path, name: str, limits: Limits, pattern: re.Pattern[str], example: str, on_odd: OnOdd
 ) -> Iterator[tuple[int, str]]:
+    """An odd line is skipped. A file with nothing else is the wrong file."""
     seen = bytearray(1_000_000)
+    first_fault, odd_in_a_row = "", 0
     for number, line in _lines(path, name, limits):
         match = pattern.fullmatch(line)
-        if match is None:
-            raise SeqgenError(
-                f"{name}:{number}: expected a line like {example!r}, not {excerpt(line)!r}"
-            )
-        if seen[entry := int(match[1])]:
-            raise SeqgenError(f"{name}:{number}: A{match[1]} is repeated")
-        seen[entry] = 1
-        yield entry, match[2] or ""
-    if not any(seen):
-        raise SeqgenError(f"{name}: holds no entries")
+        if match and not seen[entry := int(match[1])]:
+            seen[entry], odd_in_a_row = 1, 0
+            yield entry, match[2] or ""
+            continue
+        if match:
+            fault = f"A{match[1]} is repeated"
+        elif _TERMS_LINE.fullmatch(line):
+            fault = "holds terms, not names; are the two files swapped?"
+        else:
+            fault = f"expected a line like {example!r}, not {excerpt(line)!r}"
+        on_odd(fault := f"{name}:{number}: {fault}")
+        first_fault = first_fault or fault
+        if (odd_in_a_row := odd_in_a_row + 1) > _LONGEST_SILENCE:
+            raise SeqgenError(fault)
+    if 1 not in seen:
+        raise SeqgenError(first_fault or f"{name}: holds no entries")
 
 
-def read_stripped(path: Path, limits: Limits, name: str = "") -> Iterator[tuple[int, str]]:
+def read_stripped(
+    path: Path, limits: Limits, on_odd: OnOdd, name: str = ""
+) -> Iterator[tuple[int, str]]:
     """Each entry's number and its comma-separated terms. Drafts with no terms are left out."""
-    records = _records(path, name or str(path), limits, _TERMS_LINE, "A000045 ,0,1,1,2,")
+    records = _records(path, name or str(path), limits, _TERMS_LINE, "A000045 ,0,1,1,2,", on_odd)
     return ((number, terms[:-1]) for number, terms in records if terms)
 
 
-def read_names(path: Path, limits: Limits, name: str = "") -> Iterator[tuple[int, str]]:
-    for number, text in _records(path, name or str(path), limits, _NAME_LINE, "A000040 Primes."):
-        if re.fullmatch(r"(,-?[0-9]+)+,", text):
-            raise SeqgenError(f"{name or path}: holds terms, not names; are the two files swapped?")
-        yield number, text
+def read_names(
+    path: Path, limits: Limits, on_odd: OnOdd, name: str = ""
+) -> Iterator[tuple[int, str]]:
+    return _records(path, name or str(path), limits, _NAME_LINE, "A000040 Primes.", on_odd)
 
 
 def download_dump(
@@ -108,7 +118,7 @@ def download_dump(
             raise _Unchanged
         read = read_stripped if name == "stripped" else read_names
         try:
-            for _ in read(scratch, limits, f"{client.url}/{path.name}"):
+            for _ in read(scratch, limits, Skipped(), f"{client.url}/{path.name}"):
                 pass
         except LimitError:
             raise

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from seqgen.errors import excerpt
-from seqgen.lookup.discovery import Discovery, Match
 from seqgen.oeis.credit import CREDIT
 from seqgen.report.escaping import counted, one_line
+from seqgen.search.discovery import Discovery, Match
 
 _TERMS_SHOWN = 16
 _ALIASES_SHOWN = 4

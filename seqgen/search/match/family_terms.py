@@ -13,11 +13,12 @@ from seqgen.paths import home
 from seqgen.progress import Progress
 from seqgen.version import __version__
 
+CACHE_FOLDER = "family-terms"
 TERMS = 72
 _FILES_KEPT = 8
 
 
-class Specimen(NamedTuple):
+class FamilyTerms(NamedTuple):
     name: str
     settings: str  # as they follow the index in a call: ", m=0, lo=2"
     offset: int
@@ -32,24 +33,26 @@ class Specimen(NamedTuple):
         return self.name + self.settings.replace(", ", " ")
 
 
-def load_specimens(catalog: Path | None, fractions: bool, progress: Progress) -> list[Specimen]:
+def load_family_terms(
+    catalog: Path | None, fractions: bool, progress: Progress
+) -> list[FamilyTerms]:
     """Of the families with a rational argument if `fractions`, and otherwise of the rest."""
     digest = hashlib.sha256(f"{__version__} {TERMS} {fractions}".encode())
     for file in [*builtin_files("families"), *builtin_files("claims"), *user_files(catalog)]:
         digest.update(read_bytes(file, DEFAULT_LIMITS) + b"\0")
-    path = home() / "specimens" / f"{digest.hexdigest()[:24]}.tsv"
+    path = home() / CACHE_FOLDER / f"{digest.hexdigest()[:24]}.tsv"
     with suppress(OSError, ValueError):
         check, _, body = path.read_bytes().partition(b"\n")
         if check == _checksum(body):
             rows = (line.split("\t") for line in body.decode().split("\n"))
             return [
-                Specimen(name, settings, int(offset), terms)
+                FamilyTerms(name, settings, int(offset), terms)
                 for name, settings, offset, terms in rows
             ]
-    from seqgen.lookup.sampling import sample_catalog
+    from seqgen.search.match.tabulate import tabulate
 
-    specimens = sample_catalog(catalog, fractions, progress)
-    body = "\n".join("\t".join(map(str, specimen)) for specimen in specimens).encode()
+    tabulated = [FamilyTerms(*row) for row in tabulate(catalog, fractions, TERMS, progress)]
+    body = "\n".join("\t".join(map(str, row)) for row in tabulated).encode()
     # Only a saving of time, so a home that cannot be written is no failure.
     with suppress(SeqgenError, OSError):
         older = sorted(make_folder(path.parent).glob("*.tsv"), key=lambda one: -one.stat().st_mtime)
@@ -57,7 +60,7 @@ def load_specimens(catalog: Path | None, fractions: bool, progress: Progress) ->
             stale.unlink()
         with writing(path) as stream:
             stream.write(_checksum(body) + b"\n" + body)
-    return specimens
+    return tabulated
 
 
 def _checksum(body: bytes) -> bytes:

@@ -1,37 +1,79 @@
 """Everything that seqgen can say of some terms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
 
+from seqgen.catalog.anumber import anumber, entry_url
 from seqgen.errors import UnavailableError
-from seqgen.lookup import keys
-from seqgen.lookup.alignment import information
-from seqgen.lookup.families import FamilyMatch, find_families
-from seqgen.lookup.index import Entry, FewEntries, open_index
-from seqgen.lookup.matching import Hit, find_hits
-from seqgen.lookup.ranking import rank
+from seqgen.limits import DEFAULT_LIMITS, Limits
+from seqgen.oeis.entries import Entry
 from seqgen.progress import Progress
+from seqgen.search.index import keys
+from seqgen.search.index.reader import FewEntries, open_index
+from seqgen.search.match.alignment import information
+from seqgen.search.match.families import find_families
+from seqgen.search.match.hits import Hit, find_hits
+from seqgen.search.match.ranking import rank
+from seqgen.search.pasted import looks_like_terms, parse_terms
+from seqgen.search.results import EntryMatch, Lookup, NearMiss, Recurrence
 
-if TYPE_CHECKING:
-    from seqgen.lookup.guessing import Guess
-
+_SEQUENCE_TERMS = 40
 _MEANINGFUL_TERMS = 5
 _MEANINGFUL_BITS = 10
 _MEANINGFUL_BITS_IN_FEW_TERMS = 40
 
 
-class Identification(NamedTuple):
-    hits: list[Hit]
-    families: list[FamilyMatch]
-    guess: "Guess | None"
-    warnings: list[str]
-    failure: str  # why the site's search gave no answer, if it was asked
+def _terms(
+    query: str | Iterable[object], span: range | None, catalog: Path | None, limits: Limits
+) -> list[str]:
+    text = query if isinstance(query, str) else ",".join(map(str, query))
+    if looks_like_terms(text):
+        return parse_terms(text.replace("\r", "\n"), "the terms")
+    from seqgen.catalog.loader import Catalog
+    from seqgen.catalog.sequence import parse_sequence
+    from seqgen.engine.core import Engine
+
+    sequence = parse_sequence(text, Catalog(catalog).families)
+    terms: list[str] = []
+    for term in Engine(limits).texts(sequence.formula, sequence.indices(span, _SEQUENCE_TERMS)):
+        if terms and len(term) > keys.LONGEST_TERM:
+            break
+        terms.append(term)
+    return terms
+
+
+def _entry_match(hit: Hit) -> EntryMatch:
+    oeis, miss = anumber(hit.entry.number), hit.alignment.miss
+    start, shift, agreed, bits, _ = hit.alignment
+    return EntryMatch(
+        oeis,
+        hit.entry.name or None,
+        entry_url(oeis),
+        hit.transform or None,
+        agreed,
+        round(bits),
+        start + 1,
+        start + shift + 1,
+        None
+        if miss is None
+        else NearMiss(miss + 1, str(hit.mine[miss]), str(hit.theirs[miss + shift])),
+    )
 
 
 def identify(
-    terms: Sequence[str], catalog: Path | None, count: int, online: bool, progress: Progress
-) -> Identification:
+    query: str | Iterable[object],
+    *,
+    catalog: Path | None = None,
+    count: int = 10,
+    online: bool = False,
+    span: range | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    progress: Progress | None = None,
+    file: str = "",
+) -> Lookup:
+    """`query` is pasted text, a SEQUENCE, or the terms. `file` names where the text came from."""
+    progress = progress or Progress()
+    terms = parse_terms(str(query), file) if file else _terms(query, span, catalog, limits)
     warnings, failure = [], ""
     has_fractions = any("/" in term for term in terms)
     integers = [] if has_fractions else keys.integers(terms[:1000])
@@ -63,10 +105,17 @@ def identify(
     families = find_families(terms, catalog, count, progress)
     guess = None
     if not families and not any(hit.alignment.miss is None and not hit.transform for hit in hits):
-        from seqgen.lookup.guessing import guess_recurrence
+        from seqgen.search.guess.linear import guess_recurrence
 
         guess = guess_recurrence(terms)
-    return Identification(hits, families, guess, warnings, failure)
+    recurrence = (
+        Recurrence(str(guess), guess.signature_texts, guess.start, guess.held_out)
+        if guess
+        else None
+    )
+    return Lookup(
+        list(map(_entry_match, hits)), families, [], recurrence, warnings, failure or None
+    )
 
 
 def _pinned(catalog: Path | None) -> FewEntries:

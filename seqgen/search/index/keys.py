@@ -58,6 +58,17 @@ def shape_keys(terms: Sequence[int]) -> set[int]:
     return {crc32(b"%x,%x,%x,%x" % shape, 2) for _, shape in shapes(terms)}
 
 
+def differences(terms: Sequence[int], order: int = 1) -> Sequence[int]:
+    for _ in range(order):
+        terms = list(map(sub, terms[1:], terms))
+    return terms
+
+
+def difference_keys(third_differences: Sequence[int]) -> set[int]:
+    """Third differences, unlike an entry, follow from its first or second differences."""
+    return set(map(crc32, _windows([b"%x" % term for term in third_differences], 4), repeat(3)))
+
+
 def unsigned(terms: Sequence[int]) -> list[bytes]:
     return [b"%d" % abs(term) for term in terms]
 
@@ -72,13 +83,25 @@ def integers(terms: Sequence[str]) -> list[int]:
 def entry_keys(text: str) -> set[int]:
     terms = text.replace("-", "").encode().split(b",")
     leading = terms[:LEADING_TERMS]
+    values = integers(text.split(",", LEADING_TERMS)[:LEADING_TERMS])
     return (
         exact_keys(terms)
         | alternate_keys(leading[::2])
         | alternate_keys(leading[1::2])
-        | shape_keys(integers(text.split(",", LEADING_TERMS)[:LEADING_TERMS]))
+        | shape_keys(values)
+        | difference_keys(differences(values, 3))
     )
 
 
-def batch_keys(entries: Sequence[tuple[int, str]]) -> list["array[int]"]:
-    return [array("I", entry_keys(terms)) for _, terms in entries]
+def batch_keys(entries: Sequence[tuple[int, str, str]]) -> list["array[int]"]:
+    """For each entry's number, terms in the dump, and terms in the internal format."""
+    return [
+        array("I", set().union(*map(entry_keys, versions(dumped, own))))
+        for _, dumped, own in entries
+    ]
+
+
+def versions(dumped: str, own: str) -> list[str]:
+    """The longer of two lists of terms if it continues the other; otherwise both, `own` first."""
+    short, long = sorted((dumped, own), key=len)
+    return [long] if not short or f"{long},".startswith(f"{short},") else [own, dumped]

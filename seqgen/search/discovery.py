@@ -6,14 +6,14 @@ from typing import NamedTuple
 from seqgen.catalog.anumber import anumber
 from seqgen.catalog.loader import Catalog
 from seqgen.errors import SeqgenError
-from seqgen.lookup import keys
-from seqgen.lookup.alignment import information
-from seqgen.lookup.index import open_index
-from seqgen.lookup.matching import Hit, direct_hits
-from seqgen.lookup.specimens import Specimen, load_specimens
 from seqgen.oeis.evidence import Evidence
 from seqgen.oeis.pins import load_pins
 from seqgen.progress import Progress
+from seqgen.search.index import keys
+from seqgen.search.index.reader import open_index
+from seqgen.search.match.alignment import information
+from seqgen.search.match.family_terms import FamilyTerms, load_family_terms
+from seqgen.search.match.hits import Hit, direct_hits
 
 _CANDIDATES = 25
 _FEWEST_TERMS = 12
@@ -51,12 +51,12 @@ def discover(catalog: Catalog, progress: Progress) -> Discovery:
         if index is None:
             raise SeqgenError("there is no index to sweep; run `seqgen index` first")
         own = {family.name for family in catalog.own_families}
-        groups: dict[str, list[Specimen]] = {}
-        for specimen in load_specimens(catalog.path, False, progress):
-            if "/" not in specimen.terms and (not own or specimen.name in own):
-                groups.setdefault(specimen.terms, []).append(specimen)
+        groups: dict[str, list[FamilyTerms]] = {}
+        for setting in load_family_terms(catalog.path, False, progress):
+            if "/" not in setting.terms and (not own or setting.name in own):
+                groups.setdefault(setting.terms, []).append(setting)
         cited = {claim.oeis for claim in catalog.claims}
-        found: dict[str, list[tuple[Hit, Specimen]]] = {}
+        found: dict[str, list[tuple[Hit, FamilyTerms]]] = {}
         absent, too_plain = [], 0
         for text, group in progress.track(groups.items(), len(groups), "Sweeping"):
             texts = text[1:-1].split(",")
@@ -65,11 +65,11 @@ def discover(catalog: Catalog, progress: Progress) -> Discovery:
             for hit in hits:
                 oeis = anumber(hit.entry.number)
                 if oeis in cited or hit.alignment.bits >= _FEWEST_BITS:
-                    found.setdefault(oeis, []).extend((hit, specimen) for specimen in group)
+                    found.setdefault(oeis, []).extend((hit, setting) for setting in group)
             if sum(information(terms)) < _FEWEST_BITS:
                 too_plain += 1
             elif not any(hit.alignment.bits >= _FEWEST_BITS for hit in hits):
-                absent.append(Absent([specimen.words for specimen in group], texts))
+                absent.append(Absent([setting.words for setting in group], texts))
     pins = load_pins(catalog.path)
     matches = [_match(oeis, pairs, pins) for oeis, pairs in sorted(found.items())]
     covered = [match for match in matches if match.oeis in cited]
@@ -79,26 +79,26 @@ def discover(catalog: Catalog, progress: Progress) -> Discovery:
 
 
 def _is_whole_entry(hit: Hit) -> bool:
-    """Every listed term agrees as far as the specimen goes, but for a few at the start."""
+    """Every listed term agrees as far as the setting goes, but for a few at the start."""
     alignment = hit.alignment
     is_long = alignment.agreed >= _FEWEST_TERMS or alignment.bits >= 2 * _FEWEST_BITS
     return alignment.miss is None and is_long and alignment.entry_start <= _MOST_UNEXPLAINED
 
 
-def _match(oeis: str, pairs: list[tuple[Hit, Specimen]], pins: Mapping[str, Evidence]) -> Match:
+def _match(oeis: str, pairs: list[tuple[Hit, FamilyTerms]], pins: Mapping[str, Evidence]) -> Match:
     pairs.sort(key=lambda pair: (-pair[0].alignment.agreed, abs(pair[0].alignment.shift)))
-    hit, specimen = pairs[0]
-    n_of_first_term = specimen.offset - hit.alignment.shift
+    hit, setting = pairs[0]
+    n_of_first_term = setting.offset - hit.alignment.shift
     # The dump has no offsets. Most entries are indexed by their own n, from 0 or 1.
     offset = pins[oeis].indices.start if oeis in pins else int(n_of_first_term == 1)
     skipped = hit.alignment.entry_start
     return Match(
         oeis,
         hit.entry.name,
-        specimen.formula(n_of_first_term - offset),
+        setting.formula(n_of_first_term - offset),
         offset + skipped if skipped else None,
         offset,
         oeis in pins,
         hit.alignment.agreed,
-        [specimen.words for _, specimen in pairs],
+        [setting.words for _, setting in pairs],
     )

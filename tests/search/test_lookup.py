@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import seqgen
 from seqgen.errors import SeqgenError
-from seqgen.lookup.guessing import guess_recurrence
-from seqgen.lookup.pasted import parse_terms
+from seqgen.search.guess.linear import guess_recurrence
+from seqgen.search.pasted import parse_terms
 from tests.support.samples import CATALAN, bfile, catalan, fibonacci, joined
 from tests.support.site import PAGE, cut_off, file, reply
 
@@ -324,8 +324,6 @@ def test_damage_within_a_stored_entry_is_noticed(indexed, run, home):
     ("content", "cause"),
     [
         (PACKED[:-30], "damaged or cut off"),
-        (STRIPPED + "A999999 ,1,2", "expected a line like"),
-        (STRIPPED + "A000045 ,1,\n", "A000045 is repeated"),
         (NAMES, "expected a line like"),
         ("", "holds no entries"),
         (gzip.compress(b"1" * 10**7) * 1000, "too large a stretch"),

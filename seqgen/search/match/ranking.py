@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from seqgen.lookup.matching import Hit
+from seqgen.search.match.hits import Hit
 
 # Entries list different numbers of terms, so a slightly shorter overlap is no worse a match.
 _EQUAL_WITHIN = 0.8

@@ -1,4 +1,4 @@
-"""Generate the specimens of a catalog."""
+"""Compute the first terms of every family over the search grid."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,9 +12,9 @@ from seqgen.errors import SeqgenError
 from seqgen.formula.nodes import Apply, Literal, Name
 from seqgen.formula.printer import unparse
 from seqgen.limits import Limits
-from seqgen.lookup.keys import LONGEST_TERM
-from seqgen.lookup.specimens import TERMS, Specimen
+from seqgen.notices import warnings_to
 from seqgen.progress import Progress
+from seqgen.search.index.keys import LONGEST_TERM
 
 _MOST_SETTINGS_SEARCHED_WIDELY = 3
 _LIMITS = Limits(number_digits=10 * LONGEST_TERM, steps=1e6)
@@ -33,17 +33,18 @@ def _calls(catalog: Catalog, fractions: bool) -> Iterator[Apply]:
                 yield call._replace(args=(Name("n"), *call.args[1:]))
 
 
-def sample_catalog(path: Path | None, fractions: bool, progress: Progress) -> list[Specimen]:
+def tabulate(
+    path: Path | None, fractions: bool, count: int, progress: Progress
+) -> Iterator[tuple[str, str, int, str]]:
+    """Each family's name, settings, offset and first `count` terms, unless all are zero."""
     calls = list(dict.fromkeys(_calls(Catalog(path), fractions)))
     engine = Engine(_LIMITS, quick_cells=0)
-    specimens = []
     for call in progress.track(calls, len(calls), "Tabulating the catalog, once"):
         family, terms = callee(call), []
         # A family that outgrows the limits, or is undefined here, is searched as far as it goes.
-        with suppress(SeqgenError):
-            for term in engine.texts(call, range(family.offset, family.offset + TERMS)):
+        with suppress(SeqgenError), warnings_to(lambda _: None):
+            for term in engine.texts(call, range(family.offset, family.offset + count)):
                 terms.append(term)
         if set(terms) - {"0"}:
             settings = unparse(call).removeprefix(f"{family.name}(n").removesuffix(")")
-            specimens.append(Specimen(family.name, settings, family.offset, f",{','.join(terms)},"))
-    return specimens
+            yield family.name, settings, family.offset, f",{','.join(terms)},"

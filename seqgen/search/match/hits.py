@@ -5,9 +5,10 @@ from itertools import accumulate, pairwise
 from math import gcd
 from typing import NamedTuple
 
-from seqgen.lookup import keys
-from seqgen.lookup.alignment import Aligner, Alignment
-from seqgen.lookup.index import Entries, Entry
+from seqgen.oeis.entries import Entry
+from seqgen.search.index import keys
+from seqgen.search.index.reader import Entries
+from seqgen.search.match.alignment import Aligner, Alignment
 
 _DIRECT_CANDIDATES = 250
 _OTHER_CANDIDATES = 30
@@ -41,7 +42,7 @@ def find_hits(terms: Sequence[int], entries: Entries, count: int) -> list[Hit]:
     hits = list(_aligned(terms, found))
     if sum(hit.alignment.agreed == len(terms) for hit in hits) >= count:
         return hits
-    signed = found if min(terms) < 0 else [entry for entry in found if "-" in entry.terms]
+    signed = found if min(terms) < 0 else [entry for entry in found if "-" in entry.data]
     transformed = [*_aligned(_absolute(terms), signed, "signs ignored", _absolute)]
     transformed += _transformed(terms, entries)
     return hits + [
@@ -62,7 +63,7 @@ def _absolute(terms: Sequence[int]) -> list[int]:
 
 
 def _listed(entry: Entry) -> list[int]:
-    return keys.integers(entry.terms.split(","))
+    return keys.integers(entry.terms)
 
 
 def _aligned(

@@ -4,10 +4,10 @@ import pytest
 
 import seqgen
 from seqgen.limits import DEFAULT_LIMITS
-from seqgen.lookup.identify import identify
-from seqgen.lookup.indexing import build_index
 from seqgen.oeis.dumps import read_stripped
 from seqgen.progress import Progress
+from seqgen.search.identify import identify
+from seqgen.search.index.builder import Sources, build_index
 from tests.support.samples import bfile, fibonacci, joined
 
 
@@ -42,7 +42,9 @@ def test_the_three_lists_and_a_claim_that_validates(run, run_json, write, warm_h
 def _real_index(shared, _isolated):
     dump = shared / "oeis/dump"
     assert (
-        build_index(dump / "stripped.gz", dump / "names.gz", 2, DEFAULT_LIMITS, Progress())
+        build_index(
+            Sources(dump / "stripped.gz", dump / "names.gz"), 2, DEFAULT_LIMITS, Progress()
+        ).sequences
         == 324_657
     )
     return _isolated / "oeis-index.db"
@@ -76,14 +78,12 @@ def test_well_known_sequences_come_first_in_the_real_dump(real_index, run_json, 
 
 
 def test_random_entries_of_the_real_dump_are_found(real_index, shared):
-    entries = list(read_stripped(shared / "oeis/dump/stripped.gz", DEFAULT_LIMITS))
+    entries = list(read_stripped(shared / "oeis/dump/stripped.gz", DEFAULT_LIMITS, pytest.fail))
     telling = [(n, text.split(",")) for n, text in random.Random(1).sample(entries, 150)]
     telling = [(n, terms[2:]) for n, terms in telling if len(set(terms)) >= 12]
     assert len(telling) > 80
     for number, terms in telling:
-        assert number in [
-            hit.entry.number for hit in identify(terms, None, 10, False, Progress()).hits
-        ]
+        assert number in [int(hit.oeis[1:]) for hit in identify(terms).oeis]
 
 
 def test_discovery_in_the_real_dump(real_index, run_json):

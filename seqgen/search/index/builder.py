@@ -1,0 +1,183 @@
+"""Build the offline index. It takes the old one's place only when it is whole.
+
+It has two sources, the dumps and the entries in the internal format. Giving one keeps the other.
+"""
+
+import hashlib
+import re
+import sqlite3
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from seqgen.errors import SeqgenError
+from seqgen.files import make_folder, replacing
+from seqgen.limits import Limits
+from seqgen.notices import warn
+from seqgen.oeis.dumps import download_dump, read_names, read_stripped
+from seqgen.oeis.entries import Skipped, read_entries
+from seqgen.parallel import map_in_parallel
+from seqgen.paths import home
+from seqgen.progress import Progress
+from seqgen.search.index.keys import batch_keys
+from seqgen.search.index.postings import buckets
+from seqgen.search.index.reader import CITATIONS, DETAILS, FORMAT, index_path, open_index
+from seqgen.store.address import sqlite_address
+from seqgen.store.faults import explained
+
+if TYPE_CHECKING:
+    from seqgen.oeis.client import Client
+
+_BATCH_ENTRIES = 1000
+_MOST_USEFUL_JOBS = 4
+
+# The scratch file is thrown away on any failure, so it needs no journal.
+_SCHEMA = f"""
+PRAGMA page_size = 16384;
+PRAGMA journal_mode = OFF;
+PRAGMA synchronous = OFF;
+PRAGMA user_version = {FORMAT};
+CREATE TABLE entries (number INTEGER PRIMARY KEY, terms TEXT NOT NULL);
+CREATE TABLE names (number INTEGER PRIMARY KEY, name TEXT NOT NULL);
+CREATE TABLE {DETAILS};
+CREATE TABLE {CITATIONS};
+CREATE TABLE buckets (id INTEGER PRIMARY KEY, postings BLOB NOT NULL);
+CREATE TABLE source (sha256 TEXT NOT NULL, entries INTEGER NOT NULL);
+"""
+_ALL_TERMS = """
+SELECT number, entries.terms, coalesce(details.terms, '')
+FROM entries LEFT JOIN details USING (number)
+UNION ALL SELECT number, '', terms FROM details
+WHERE terms != '' AND number NOT IN (SELECT number FROM entries)
+"""
+_ALL_NAMES = """
+SELECT number, name FROM details
+UNION ALL SELECT number, name FROM names WHERE number NOT IN (SELECT number FROM details)
+"""
+
+
+class Sources(NamedTuple):
+    stripped: Path | None = None
+    names: Path | None = None
+    entries: Path | None = None
+
+
+class Built(NamedTuple):
+    sequences: int
+    detailed: int  # how many have offsets, keywords and formulas
+    skipped: int
+    is_new: bool = True
+
+
+def download_and_index(client: "Client", jobs: int, limits: Limits, progress: Progress) -> Built:
+    with closing(client):
+        stripped = download_dump("stripped", client, home() / "dumps", limits, progress)
+        names = download_dump("names", client, home() / "dumps", limits, progress)
+    with suppress(SeqgenError), open_index() as old:
+        is_same = old and old.version == FORMAT and old.source() == _hash(stripped, names)
+        if old and is_same and old.link.execute("PRAGMA quick_check").fetchone()[0] == "ok":
+            return Built(old.size(), old.count_detailed(), 0, is_new=False)
+    return build_index(Sources(stripped, names), jobs, limits, progress)
+
+
+def _hash(*paths: Path | None) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        if path and path.is_file():
+            with path.open("rb") as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()
+
+
+def build_index(sources: Sources, jobs: int, limits: Limits, progress: Progress) -> Built:
+    path, skipped = index_path(), Skipped()
+    make_folder(path.parent)
+    with (
+        replacing(path) as scratch,
+        explained(path, "run `seqgen index` again"),
+        closing(sqlite3.connect(sqlite_address(scratch, "nolock=1"), uri=True)) as link,
+    ):
+        link.executescript(_SCHEMA)
+        digest = _keep_from_old_index(link, sources)
+        if sources.stripped:
+            digest = _hash(sources.stripped, sources.names)
+            if sources.names:
+                names = read_names(sources.names, limits, skipped)
+                link.executemany("INSERT INTO names VALUES (?, ?)", names)
+            terms = progress.track(
+                read_stripped(sources.stripped, limits, skipped), None, "Reading"
+            )
+            if link.executemany("INSERT INTO entries VALUES (?, ?)", terms).rowcount <= 0:
+                raise SeqgenError(f"{sources.stripped}: holds no terms")
+        if sources.entries:
+            rows = _detail_rows(sources.entries, limits, skipped)
+            link.executemany(
+                "INSERT OR REPLACE INTO details VALUES (?, ?, ?, ?, ?, ?, ?)",
+                progress.track(rows, None, "Reading entries"),
+            )
+        count = link.execute(f"SELECT count(*) FROM ({_ALL_TERMS})").fetchone()[0]
+        _file_keys(link, count, scratch.parent, jobs, progress)
+        link.executemany("INSERT INTO citations VALUES (?, ?)", sorted(_citations(link).items()))
+        link.execute("INSERT INTO source VALUES (?, ?)", [digest, count])
+        link.commit()
+        detailed = link.execute("SELECT count(*) FROM details").fetchone()[0]
+    for cause in skipped.causes:
+        warn(f"skipped {cause}")
+    return Built(count, detailed, skipped.count)
+
+
+def _keep_from_old_index(link: sqlite3.Connection, sources: Sources) -> str:
+    """Copy what `sources` do not replace. Returns the hash of the dumps, if they were kept."""
+    tables = {"details": 7} if sources.stripped else {"details": 7, "entries": 2, "names": 2}
+    try:
+        with open_index() as old:
+            if old is None:
+                return ""
+            for table, width in tables.items():
+                rows = old.link.execute(f"SELECT * FROM {table}")
+                link.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * width)})", rows)
+            return old.source()
+    except SeqgenError:
+        if not sources.stripped:
+            raise
+        warn("the old index is unreadable; if it had entries, add them again with --entries")
+        return ""
+
+
+def _detail_rows(path: Path, limits: Limits, skipped: Skipped) -> Iterator[tuple[object, ...]]:
+    seen = bytearray(1_000_000)
+    for entry in read_entries(path, limits, skipped):
+        if not entry.number:
+            skipped(f"{path}: a draft with no A-number")
+        elif seen[entry.number]:
+            skipped(f"{path}: {entry.oeis} is repeated")
+        else:
+            seen[entry.number] = 1
+            yield *entry[:4], *map("\n".join, entry[4:])
+    if 1 not in seen:
+        raise SeqgenError(f"{path}: holds no entry with an A-number")
+
+
+def _file_keys(
+    link: sqlite3.Connection, count: int, folder: Path, jobs: int, progress: Progress
+) -> None:
+    rows = iter(progress.track(link.execute(_ALL_TERMS), count, "Indexing"))
+    batches = iter(lambda: list(islice(rows, _BATCH_ENTRIES)), [])
+    if jobs > 1 and count > _BATCH_ENTRIES:
+        keyed = map_in_parallel(batch_keys, batches, min(jobs, _MOST_USEFUL_JOBS))
+    else:
+        keyed = ((batch, batch_keys(batch)) for batch in batches)
+    numbered = (([row[0] for row in batch], keys) for batch, keys in keyed)
+    link.executemany("INSERT INTO buckets VALUES (?, ?)", buckets(numbered, folder))
+
+
+def _citations(link: sqlite3.Connection) -> Counter[int]:
+    cited = re.compile(r"\bA([0-9]{6})\b").findall
+    return Counter(
+        other
+        for number, name in link.execute(_ALL_NAMES)
+        for other in set(map(int, cited(name))) - {number}
+    )

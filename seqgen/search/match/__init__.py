@@ -1,0 +1,1 @@
+"""From terms to the entries and the families that have them."""
