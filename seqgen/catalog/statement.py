@@ -10,7 +10,7 @@ from seqgen.formula.nodes import Node, free_names
 from seqgen.formula.parser import parse
 from seqgen.formula.resolver import resolve
 
-KEYS = ("label", "section", "part", "statement", "where", "grid", "reading", "erratum")
+KEYS = ("label", "number", "section", "part", "statement", "where", "grid", "reading", "erratum")
 ERRATUM_KINDS = ("misprint", "edge", "convention")
 
 
@@ -26,6 +26,7 @@ class Erratum(NamedTuple):
 
 class Statement(NamedTuple):
     label: str
+    number: str  # the equation's, as the paper prints it
     section: str
     part: str  # tells apart the statements under one label
     text: str
@@ -74,6 +75,7 @@ def read_statement(
         )
     return Statement(
         entry.get("label", str),
+        entry.formula("number", "").strip("() "),
         entry.get("section", str, ""),
         entry.get("part", str, ""),
         text,

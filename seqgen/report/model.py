@@ -1,14 +1,17 @@
 """One shape for the results of `validate` and `audit`, from which every format is written."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from seqgen.catalog.anumber import entry_url
 from seqgen.catalog.claim import Assertion
 from seqgen.catalog.entries import Place
+from seqgen.catalog.statement import Statement
 from seqgen.checks.audit import Finding
 from seqgen.checks.claims import Verdict
+from seqgen.checks.results import claim_result, formula_result
 from seqgen.report.escaping import counted, counted_terms
 from seqgen.version import __version__
 
@@ -31,10 +34,18 @@ class Item(NamedTuple):
     url: str = ""
     assertions: tuple[Assertion | None, Assertion | None] = (None, None)  # printed, corrected
     sample: Sequence[str] = ()
+    formula: Statement | None = None
+    warnings: Sequence[str] = ()
+
+    @property
+    def number(self) -> str:
+        """The equation's, as the paper prints it."""
+        return self.formula.number if self.formula else ""
 
     @property
     def title(self) -> str:
-        return f"{self.name} (§{self.section})" if self.section else self.name
+        name = f"({self.number}) {self.name}" if self.number else self.name
+        return f"{name} (§{self.section})" if self.section else name
 
 
 class Report(NamedTuple):
@@ -43,6 +54,7 @@ class Report(NamedTuple):
     items: list[Item]
     totals: str
     document: dict[str, Any]  # the JSON
+    symbols: Mapping[str, str] = {}  # how variables are typeset
 
     @property
     def notable(self) -> list[Item]:
@@ -97,7 +109,7 @@ def claims_report(verdicts: Sequence[Verdict], paper: str) -> Report:
     document = {
         "seqgen": __version__,
         "totals": {"claims": len(verdicts), **counts, "terms": terms},
-        "claims": list(map(_claim_record, verdicts)),
+        "claims": [asdict(claim_result(verdict)) for verdict in verdicts],
     }
     return Report("validate", paper, items, totals, document)
 
@@ -124,32 +136,6 @@ def _claim_item(verdict: Verdict) -> Item:
     )
 
 
-def _claim_record(verdict: Verdict) -> dict[str, Any]:
-    claim, compared, difference = verdict.claim, verdict.compared, verdict.difference
-    return {
-        "oeis": claim.oeis,
-        "section": claim.section,
-        "status": verdict.status,
-        "evidence": verdict.evidence,
-        "terms": len(compared),
-        "first": compared.start if compared else None,
-        "last": compared[-1] if compared else None,
-        "statement": str(claim.printed),
-        "correction": claim.correction and str(claim.correction),
-        "suggestion": verdict.suggestion and str(verdict.suggestion),
-        "difference": difference
-        and {
-            "n": difference.indices.start,
-            "last": difference.indices[-1],
-            "published": difference.published,
-            "computed": difference.computed,
-        },
-        "detail": verdict.detail,
-        "note": claim.note,
-        "reading": claim.reading,
-    }
-
-
 def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
     statuses = {
         "holds": ("holds", "hold"),
@@ -171,7 +157,7 @@ def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
     document = {
         "seqgen": __version__,
         "totals": {"formulas": len(findings), **counts, "points": points},
-        "formulas": list(map(_formula_record, findings)),
+        "formulas": [asdict(formula_result(finding)) for finding in findings],
     }
     return Report("audit", paper, items, totals, document)
 
@@ -193,28 +179,5 @@ def _formula_item(finding: Finding) -> Item:
         note.strip(),
         statement.reading,
         statement.place,
+        formula=statement,
     )
-
-
-def _formula_record(finding: Finding) -> dict[str, Any]:
-    statement, erratum, example = (
-        finding.statement,
-        finding.statement.erratum,
-        finding.counterexample,
-    )
-    return {
-        "label": statement.label,
-        "part": statement.part,
-        "section": statement.section,
-        "status": finding.status,
-        "points": finding.points,
-        "failures": finding.failures,
-        "statement": statement.text,
-        "where": statement.where_text,
-        "counterexample": example and example._asdict(),
-        "kind": erratum and erratum.kind,
-        "correction": erratum and erratum.text,
-        "detail": finding.detail,
-        "note": erratum.note if erratum else "",
-        "reading": statement.reading,
-    }

@@ -1,0 +1,127 @@
+"""Verdicts as plain data: what the JSON has, and what the Python API returns."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from seqgen.checks.audit import Finding
+from seqgen.checks.claims import Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class TermDifference:
+    """The first term that differs. A digest tells only that it lies in `n..last`."""
+
+    n: int
+    last: int
+    published: str | None
+    computed: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClaimResult:
+    """The verdict on one claim. The attributes are the keys of `validate --format json`."""
+
+    oeis: str
+    section: str
+    status: str
+    evidence: str
+    terms: int
+    first: int | None
+    last: int | None
+    statement: str
+    correction: str | None
+    suggestion: str | None
+    difference: TermDifference | None
+    detail: str
+    note: str
+    reading: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailingPoint:
+    point: dict[str, str]
+    values: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormulaResult:
+    """The verdict on one formula. The attributes are the keys of `audit --format json`."""
+
+    label: str
+    number: str
+    part: str
+    section: str
+    status: str
+    points: int
+    failures: int
+    statement: str
+    where: str
+    counterexample: FailingPoint | None
+    kind: str | None
+    correction: str | None
+    detail: str
+    note: str
+    reading: str
+
+
+class ClaimResults(list[ClaimResult]):
+    """A list that keeps the verdicts behind it, from which reports are written."""
+
+    def __init__(self, verdicts: Iterable[Verdict]) -> None:
+        self.verdicts = list(verdicts)
+        super().__init__(map(claim_result, self.verdicts))
+
+
+class FormulaResults(list[FormulaResult]):
+    """A list that keeps the findings behind it, from which reports are written."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = list(findings)
+        super().__init__(map(formula_result, self.findings))
+
+
+def claim_result(verdict: Verdict) -> ClaimResult:
+    claim, compared, difference = verdict.claim, verdict.compared, None
+    if verdict.difference:
+        indices, published, computed = verdict.difference
+        difference = TermDifference(
+            n=indices.start, last=indices[-1], published=published, computed=computed
+        )
+    return ClaimResult(
+        oeis=claim.oeis,
+        section=claim.section,
+        status=verdict.status,
+        evidence=verdict.evidence,
+        terms=len(compared),
+        first=compared.start if compared else None,
+        last=compared[-1] if compared else None,
+        statement=str(claim.printed),
+        correction=str(claim.correction) if claim.correction else None,
+        suggestion=str(verdict.suggestion) if verdict.suggestion else None,
+        difference=difference,
+        detail=verdict.detail,
+        note=claim.note,
+        reading=claim.reading,
+    )
+
+
+def formula_result(finding: Finding) -> FormulaResult:
+    statement, example = finding.statement, finding.counterexample
+    erratum = statement.erratum
+    return FormulaResult(
+        label=statement.label,
+        number=statement.number,
+        part=statement.part,
+        section=statement.section,
+        status=finding.status,
+        points=finding.points,
+        failures=finding.failures,
+        statement=statement.text,
+        where=statement.where_text,
+        counterexample=FailingPoint(**example._asdict()) if example else None,
+        kind=erratum.kind if erratum else None,
+        correction=erratum.text if erratum else None,
+        detail=finding.detail,
+        note=erratum.note if erratum else "",
+        reading=statement.reading,
+    )
