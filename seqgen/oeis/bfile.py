@@ -16,7 +16,12 @@ _FLOAT = re.compile(r"[-+−]?[0-9]*[.,]?[0-9]+[eE][-+]?[0-9]+|[-+−]?[0-9]*\.[
 _GROUPED = re.compile(r"[-+−]?[0-9]{1,3}([,.'\s][0-9]{3})+")
 _SPREADSHEET_ERROR = re.compile(r'(?:-?[0-9]+[,;\t])?"?(#N/A|#[A-Z/0]+[!?])"?(?:[,;\t]|$)')
 _SYNTHESIZED = "(b-file synthesized from sequence entry)"
+# No entry in the dump of 324,657 lists more than 939 characters of terms.
+_LONGEST_LISTING = 1000
 _LONGEST_INDEX = 18
+_INDEX_HEADINGS = (r"n", r"index|idx|i|k")
+_TERM_HEADINGS = (r"a ?(\(n\)|\[n\]|_n|n)|values?|terms?", r"\w+ ?(\(n\)|\[n\]|_n)|a|count")
+_TEXT_FORMULA = re.compile(r'="[^"]*"(&"[^"]*")*')
 
 
 class Departure(NamedTuple):
@@ -73,11 +78,54 @@ def parse_bfile(content: bytes, name: str) -> BFile:
     return BFile(
         reader.first if is_rising else reader.index,
         reader.values if is_rising else reader.values[::-1],
-        _SYNTHESIZED in lines[0],
+        # Contributors extend a synthesized file and upload it with that line still there.
+        _SYNTHESIZED in lines[0] and sum(len(one) + 1 for one in reader.values) <= _LONGEST_LISTING,
         is_rising and reader.last_term_line == len(lines),
         sorted(reader.departures.values()),
         hashlib.sha256(content).hexdigest(),
     )
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = [cell.strip().strip('"') for cell in line.split(separator)]
+    # ="123" is how a long number is kept from a spreadsheet's rounding.
+    cells = [
+        re.sub('[="&]', "", cell) if _TEXT_FORMULA.fullmatch(cell) else cell.strip()
+        for cell in cells
+    ]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+class _Columns(NamedTuple):
+    """Where a row of headings says that the index and the term stand."""
+
+    of_index: int
+    of_term: int
+    count_of_all: int
+
+
+def _named_columns(headings: list[str]) -> _Columns | None:
+    def find(patterns: tuple[str, ...]) -> int | None:
+        for pattern in patterns:
+            places = [at for at, one in enumerate(headings) if re.fullmatch(pattern, one.lower())]
+            if places:
+                return places[0] if len(places) == 1 else None
+        return None
+
+    index, term = find(_INDEX_HEADINGS), find(_TERM_HEADINGS)
+    if len(headings) == 2 and (index, term) in ((1, None), (None, 0)):
+        # One name settles it, if the other heading is a word: `k,n` may be the right way round.
+        other = headings[0 if term is None else 1].lower()
+        if re.fullmatch(r"\w\w+", other) and not re.fullmatch(_INDEX_HEADINGS[1], other):
+            index, term = 1, 0
+    if index is None or term is None or (index, term, len(headings)) == (0, 1, 2):
+        return None
+    return _Columns(index, term, len(headings))
 
 
 class _Reader:
@@ -89,6 +137,8 @@ class _Reader:
         self.departures: dict[str, Departure] = {}
         self.is_csv = False
         self.headings: list[tuple[int, str]] = []
+        self.columns: _Columns | None = None
+        self.separator = ""  # of the last line of headings
 
     def depart(self, line: int, what: str) -> None:
         known = self.departures.get(what, Departure(line, what, 0))
@@ -98,7 +148,7 @@ class _Reader:
         return SeqgenError(f"{self.name}:{self.line}: {cause}")
 
     def read(self, line: str) -> None:
-        if strict := _STRICT.fullmatch(line):
+        if self.columns is None and (strict := _STRICT.fullmatch(line)):
             self.add(int(strict[1]), strict[2])
         elif fault := _SPREADSHEET_ERROR.match(line):
             raise self.error(f"the cell {fault[1]} is a spreadsheet's error, not a number")
@@ -109,6 +159,8 @@ class _Reader:
             self.read_loose(fields)
 
     def fields(self, line: str) -> list[str]:
+        if self.columns and self.separator:
+            return self.csv_fields(line, self.separator)
         data, mark, _ = line.partition("#")
         if mark:
             self.depart(self.line, "a comment that does not start its line")
@@ -116,9 +168,13 @@ class _Reader:
                 return []
         separator = re.match(r'\s*(?:"[^"]*"|[^\s,;"]*)\s*([,;])', data)
         if separator or (self.headings and not self.values and re.search("[,;]", data)):
-            return self.csv_fields(data, separator[1] if separator else ",")
+            self.separator = separator[1] if separator else ";" if ";" in data else ","
+            return self.csv_fields(data, self.separator)
         if "\t" in data:
             self.depart(self.line, "a tab")
+            if not self.values and _named_columns(cells := _cells(data, "\t")):
+                self.separator = "\t"
+                return cells
         elif not mark and data != " ".join(data.split()):
             self.depart(self.line, "extra spaces")
         fields = data.split()
@@ -128,29 +184,34 @@ class _Reader:
         return fields
 
     def csv_fields(self, line: str, separator: str) -> list[str]:
-        self.depart(self.line, "comma-separated columns")
+        self.depart(self.line, "a tab" if separator == "\t" else "comma-separated columns")
         self.is_csv = True
-        if '"' in line and len(line) < csv.field_size_limit():
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        else:
-            cells = [cell.strip().strip('"') for cell in line.split(separator)]
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        return cells
+        return _cells(line, separator)
+
+    def is_heading(self, fields: list[str]) -> bool:
+        named = fields[self.columns.of_index :][:1] if self.columns else []
+        if self.values or any(map(_INTEGER.fullmatch, named)):
+            return False
+        starts_with_a_word = re.match(r"[^\W\d]", next(filter(None, fields), ""))
+        return bool(starts_with_a_word) and not _INTEGER.fullmatch(fields[-1])
 
     def read_loose(self, fields: list[str]) -> None:
-        if (
-            not self.values
-            and re.match(r"[^\W\d]", fields[0])
-            and not _INTEGER.fullmatch(fields[-1])
-        ):
+        if self.is_heading(fields):
             self.headings.append((self.line, " ".join(fields)))
             self.depart(self.line, "a heading")
+            self.columns = _named_columns(fields)
             return
-        if len(fields) != 2:
-            found = excerpt(" ".join(fields))
-            raise self.error(f"expected an index and a term, but found {found!r}")
+        found = excerpt(" ".join(fields))
+        if self.columns and not (self.values or self.separator) and len(fields) == 2:
+            # Words with spaces between them were prose, unless there is one for each column.
+            self.columns = self.columns if self.columns.count_of_all == 2 else None
+        if columns := self.columns:
+            if not max(columns.of_index, columns.of_term) < len(fields) <= columns.count_of_all:
+                raise self.error(f"expected {columns.count_of_all} columns, but found {found!r}")
+            fields = [fields[columns.of_index], fields[columns.of_term]]
+        elif len(fields) != 2:
+            hint = "; head their columns n and a(n)" if self.is_csv and len(fields) > 2 else ""
+            raise self.error(f"expected an index and a term, but found {found!r}{hint}")
         index, value = self.integer(fields[0], "index"), self.integer(fields[1], "term")
         if len(index) > _LONGEST_INDEX:
             raise self.error(f"the index {excerpt(index)} is too large; are the columns swapped?")

@@ -1,9 +1,11 @@
 """A polite HTTP client for oeis.org: spaced requests, bounded retries, bounded bodies."""
 
 import os
+import re
 import time
 from collections.abc import Callable, Mapping
 from email.utils import parsedate_to_datetime
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
@@ -19,6 +21,7 @@ _ATTEMPTS = 3
 _LONGEST_WAIT = 120
 _FAULTS_BEFORE_GIVING_UP = 3
 _MOST_REDIRECTS = 3
+_BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 _SLOWEST_BYTES_PER_SECOND = 2000
 
 
@@ -144,10 +147,7 @@ class Client:
             self._not_before = time.monotonic() + self.delay
             raise self._stalled() from None
         except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-            cause = (
-                "TLS failed" if isinstance(error, requests.exceptions.SSLError) else "no connection"
-            )
-            raise _SiteFault(f"{cause}; check the network, or work offline", _ATTEMPTS) from None
+            raise _connection_fault(error, url) from None
 
     def _stalled(self) -> _SiteFault:
         return _SiteFault(f"timed out after {self.timeout:g} s; try later, or raise --timeout", 2)
@@ -182,6 +182,35 @@ class Client:
             raise _SiteFault("the reply was cut off; try again", _ATTEMPTS) from None
 
 
+def _connection_fault(error: Exception, url: str) -> _SiteFault:
+    """A setting that is wrong gets one attempt. A proxy's address may hold a password."""
+    variable = next((name for name in _BUNDLE_VARIABLES if os.environ.get(name)), None)
+    bundle = os.environ[variable] if variable else requests.utils.DEFAULT_CA_BUNDLE_PATH
+    named = f"the CA bundle {bundle}" + (f", from {variable}" if variable else "")
+    if url.lower().startswith("https:") and not Path(bundle).exists():
+        remedy = "mend or unset that variable" if variable else "reinstall certifi"
+        return _SiteFault(f"cannot find {named}; {remedy}", 1)
+    if isinstance(error, requests.exceptions.SSLError):
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            remedy = "if your network inspects TLS, name its certificate in REQUESTS_CA_BUNDLE"
+            return _SiteFault(f"TLS failed: the site is not vouched for by {named}; {remedy}", 1)
+        if "X509" in str(error) or "PEM" in str(error):
+            return _SiteFault(f"no certificate can be read in {named}", 1)
+        return _SiteFault("TLS failed; check the network, or work offline", _ATTEMPTS)
+    if requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url)):
+        remedy = f"check {urlsplit(url).scheme}_proxy, all_proxy and no_proxy"
+        if "SOCKS" in str(error):
+            return _SiteFault(f"the SOCKS proxy cannot be used: install PySocks, or {remedy}", 1)
+        if isinstance(error, ValueError):
+            return _SiteFault(f"the proxy's address cannot be used; {remedy}", 1)
+        status = re.search(r"Tunnel connection failed: ([0-9]{3})", str(error))
+        cause = f"refused with HTTP {status[1]}" if status else "cannot be reached"
+        return _SiteFault(f"the proxy {cause}; {remedy}", 1 if status else _ATTEMPTS)
+    if isinstance(error, ValueError):
+        return _SiteFault("not a valid address; check SEQGEN_OEIS_URL", 1)
+    return _SiteFault("no connection; check the network, or work offline", _ATTEMPTS)
+
+
 def _redirected(url: str, location: str) -> str:
     try:
         target = urljoin(url, location)
@@ -203,6 +232,8 @@ def _require_success(response: requests.Response) -> None:
         raise UnavailableError(f"HTTP {status}, not found; check the A-number")
     if status == 403:
         raise _SiteFault("HTTP 403, the site refused; try later or from another network", 1)
+    if status == 407:
+        raise _SiteFault("HTTP 407, the proxy wants a login; put it in the proxy's address", 1)
     if status in (429, 503):
         wait = _retry_after(response.headers.get("Retry-After", ""))
         cause = (

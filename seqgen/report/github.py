@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from seqgen.errors import excerpt
 from seqgen.report.escaping import markdown, printable
 from seqgen.report.model import Item, Report
 from seqgen.report.text import explanation
+
+_MOST_SHOWN = 10  # by GitHub, of each level, for one step
 
 
 def _data(text: str) -> str:
@@ -21,13 +24,22 @@ def _relative(item: Item, workspace: Path) -> str:
     return (path.relative_to(root) if path.is_relative_to(root) else path).as_posix()
 
 
+def _annotation(level: str, item: Item, workspace: Path) -> str:
+    where = f"file={_property(_relative(item, workspace))},line={item.place.line}"
+    title = _property(f"{item.title}: {item.status}")
+    return f"::{level} {where},title={title}::{_data(chr(10).join(explanation(item)))}\n"
+
+
 def annotations(report: Report, strict: bool, workspace: Path) -> Iterator[str]:
-    for item in report.notable:
-        if report.is_failure(item, strict) or item.status == "unavailable":
-            level = "warning" if item.status == "unavailable" else "error"
-            where = f"file={_property(_relative(item, workspace))},line={item.place.line}"
-            title = _property(f"{item.title}: {item.status}")
-            yield f"::{level} {where},title={title}::{_data(chr(10).join(explanation(item)))}\n"
+    """Where there are more than GitHub shows, the last one shown names the rest."""
+    failures = [item for item in report.notable if report.is_failure(item, strict)]
+    missing = [item for item in report.notable if item.status == "unavailable"]
+    for level, items in (("error", failures), ("warning", missing)):
+        count = _MOST_SHOWN if len(items) <= _MOST_SHOWN else _MOST_SHOWN - 1
+        yield from (_annotation(level, item, workspace) for item in items[:count])
+        if rest := items[count:]:
+            names = excerpt(", ".join(item.title for item in rest), 2000)
+            yield f"::{level} title={len(rest)} more, in the job's summary::{_data(names)}\n"
 
 
 def summary(report: Report) -> Iterator[str]:

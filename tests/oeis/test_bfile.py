@@ -25,6 +25,17 @@ LOOSE = {
     "csv": "-1,5\n0,-12\n1,0\n",
     "csv with headings": 'Table 1,\n"n","a(n)"\n"-1","5"\n0, -12,\n1,0\n,\n',
     "semicolons": "sep=;\r\nn;a(n)\r\n-1;5\r\n0;-12\r\n1;0\r\n",
+    "swapped": "a(n),n\n5,-1\n-12,0\n0,1\n",
+    "swapped, one named": "walks;N\n5;-1\n-12;0\n0;1\n",
+    "swapped, with spaces": "value n\n5 -1\n-12 0\n0 1\n",
+    "a third column": 'note,n,value\n"one, #1",-1,5\n,0,-12\n7,1,0\n',
+    "a third column left empty": "Table 1;;\nn;a(n);source\n-1;5;p. 3\n0;-12;\n1;0\n",
+    "a data frame": ",n,value\n0,-1,5\n1,0,-12\n2,1,0\n",
+    "three with tabs": "my note\tTerm\tIndex\nsee p. 3\t5\t-1\n\t-12\t0\n\t0\t1\n",
+    "a title that names no columns": "a(n) for n\n" + STRICT,
+    "a title with a comma": "a(n), n = -1..1\n" + STRICT,
+    "letters": "k,n\n-1,5\n0,-12\n1,0\n",
+    "text formulas": 'n,value\n-1,"=""5"""\n0,"=""-1""&""2"""\n1,="0"\n',
     "tabs with a heading": "n\ta(n)\n-1\t5\n0\t-12\n1\t0\n",
 }
 
@@ -62,6 +73,9 @@ def test_very_long_terms(line):
         ('0,"1,234"\n', "b.txt:1: the term '1,234' has a decimal point or thousands"),
         ("0 1,234\n", "b.txt:1: the term '1,234'"),
         ("0,1,234\n", "b.txt:1: expected an index and a term"),
+        ("n,a(n),note\n0,1,234,x\n", "b.txt:2: expected 3 columns"),
+        ("n,low,high\n0,1,2\n", "head their columns n and a(n)"),
+        ("n,a(n),a(n)\n0,1,2\n", "head their columns n and a(n)"),
         ("0 1 2\n", "b.txt:1: expected an index and a term"),
         ("0 1\n1\n", "b.txt:2: expected an index and a term"),
         ("0 1\nn a(n)\n", "b.txt:2: the index 'n'"),
@@ -82,6 +96,12 @@ def test_faults_get_the_line_and_the_cause(content, message):
     with pytest.raises(SeqgenError) as caught:
         parse_bfile(encoded(content), "b.txt")
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(("count", "is_synthesized"), [(41, True), (500, False)])
+def test_an_upload_that_kept_the_servers_first_line_is_a_b_file(count, is_synthesized):
+    content = b"# A000045 (b-file synthesized from sequence entry)\n" + bfile(fibonacci(count))
+    assert parse_bfile(content, "b.txt").is_synthesized == is_synthesized
 
 
 def test_a_file_past_the_limit_is_refused(write):

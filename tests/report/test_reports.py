@@ -62,6 +62,16 @@ def test_github_gets_an_annotation_at_the_claims_line_and_a_summary(run, mixed, 
     assert "::error file=" in as_json.stderr
 
 
+@pytest.mark.parametrize(("count", "last"), [(10, "A000045"), (14, "title=5 more")])
+def test_github_gets_no_more_annotations_than_it_shows(run, write, monkeypatch, count, last):
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    path = write("many.toml", claim("A000045", "n", "to = 9") * count)
+    lines = run("validate", "--catalog", path, status=1).stdout.splitlines()
+    errors = [line for line in lines if line.startswith("::error")]
+    assert len(errors) == 10
+    assert last in errors[-1]
+
+
 @pytest.fixture(scope="module")
 def browser():
     program = shutil.which("chromium") or shutil.which("google-chrome")
