@@ -5,17 +5,8 @@ from seqgen.version import __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from seqgen.api import (
-        Description,
-        FamilyInfo,
-        audit,
-        describe,
-        families,
-        table,
-        terms,
-        to_text,
-        validate,
-    )
+    from seqgen.api import audit, lookup, table, terms, to_text, validate
+    from seqgen.descriptions import Description, FamilyInfo, describe, families
 
 __all__ = [
     "Description",
@@ -25,6 +16,7 @@ __all__ = [
     "audit",
     "describe",
     "families",
+    "lookup",
     "table",
     "terms",
     "to_text",
@@ -37,9 +29,10 @@ if not TYPE_CHECKING:
         # Loaded on first use, so that a command starts with only what it needs.
         if name not in __all__:
             raise AttributeError(f"module 'seqgen' has no attribute {name!r}")
-        from seqgen import api
+        from importlib import import_module
 
-        return getattr(api, name)
+        api = import_module("seqgen.api")
+        return getattr(api if hasattr(api, name) else import_module("seqgen.descriptions"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -8,7 +8,7 @@ from tests.support.samples import fibonacci
 
 
 def test_the_public_names():
-    functions = {"audit", "describe", "families", "table", "terms", "to_text", "validate"}
+    functions = {"audit", "describe", "families", "lookup", "table", "terms", "to_text", "validate"}
     assert set(seqgen.__all__) == {
         "Description",
         "FamilyInfo",

@@ -24,6 +24,10 @@ _TERM_HEADINGS = (r"a ?(\(n\)|\[n\]|_n|n)|values?|terms?", r"\w+ ?(\(n\)|\[n\]|_
 _TEXT_FORMULA = re.compile(r'="[^"]*"(&"[^"]*")*')
 
 
+class NoTermsYet(SeqgenError):
+    """What the site serves for a reserved A-number: its first line, and nothing more."""
+
+
 class Departure(NamedTuple):
     """One way in which a file is not strict: where it first shows, and on how many lines."""
 
@@ -72,6 +76,8 @@ def parse_bfile(content: bytes, name: str) -> BFile:
         reader.read(line)
     if lines[-1]:
         reader.depart(len(lines), "no line end after the last line")
+    if not reader.values and _SYNTHESIZED in lines[0]:
+        raise NoTermsYet(f"{name}: the A-number is reserved, and has no terms yet")
     if not reader.values:
         raise SeqgenError(f"{name}: holds no terms")
     is_rising = reader.step > 0

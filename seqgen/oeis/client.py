@@ -31,6 +31,10 @@ class Reply(NamedTuple):
     is_framed: bool  # whether a cut-off body would have shown
 
 
+class NotFoundError(UnavailableError):
+    """The site answered that it has no such file."""
+
+
 class _SiteFault(Exception):
     """A failure that other addresses of the site are likely to share."""
 
@@ -88,7 +92,7 @@ class Client:
                     raise fault.kind(f"{excerpt(url, 100)}: {fault}") from None
             except UnavailableError as error:
                 self._faults_in_a_row = 0
-                raise UnavailableError(f"{excerpt(url, 100)}: {error}") from None
+                raise type(error)(f"{excerpt(url, 100)}: {error}") from None
             else:
                 self._faults_in_a_row = 0
                 return reply
@@ -229,7 +233,7 @@ def _require_success(response: requests.Response) -> None:
     if status == 200:
         return
     if status in (404, 410):
-        raise UnavailableError(f"HTTP {status}, not found; check the A-number")
+        raise NotFoundError(f"HTTP {status}, not found; check the A-number")
     if status == 403:
         raise _SiteFault("HTTP 403, the site refused; try later or from another network", 1)
     if status == 407:

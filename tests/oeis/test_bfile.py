@@ -85,7 +85,7 @@ def test_very_long_terms(line):
         ("0 1_0\n", "is not an integer"),
         ("0 \uff11\n", "is not an integer"),
         ("", "holds no terms"),
-        ("# A000017 (b-file synthesized from sequence entry)\n", "holds no terms"),
+        ("# A000017 (b-file synthesized from sequence entry)\n", "is reserved"),
         ("\n<!DOCTYPE html>\n0 1\n", "an HTML page"),
         ("version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n", "Git LFS pointer"),
         (gzip.compress(b"0 1\n", mtime=0), "compressed"),
