@@ -20,7 +20,7 @@ from seqgen.report.junit import render_junit
 from seqgen.report.model import Report, claims_report, formulas_report
 from seqgen.report.text import plain, render_text
 
-_report_options = together(
+report_options = together(
     click.option("--strict", is_flag=True, help="Fail on a known erratum too."),
     click.option("-v", "--verbose", is_flag=True, help="List what holds too."),
     format_option("text", "json", "junit", "html"),
@@ -28,7 +28,7 @@ _report_options = together(
 )
 
 
-def _deliver(
+def deliver(
     report: Report, strict: bool, verbose: bool, style: str, output: Path | None
 ) -> NoReturn:
     if style == "json":
@@ -68,7 +68,7 @@ def _tell_github(report: Report, strict: bool, is_output_free: bool) -> None:
 
 @command("validate")
 @evidence_options
-@_report_options
+@report_options
 def validate_command(
     anumbers: tuple[str, ...],
     fetch: bool,
@@ -94,12 +94,12 @@ def validate_command(
     """
     loaded, sources = Catalog(catalog), Sources(bfiles, fetch, delay, timeout)
     verdicts = validate(loaded, list(map(parse_anumber, anumbers)), sources, limits, Terminal())
-    _deliver(claims_report(verdicts, loaded.paper), strict, verbose, style, output)
+    deliver(claims_report(verdicts, loaded.paper), strict, verbose, style, output)
 
 
 @command("audit")
 @click.argument("labels", metavar="[LABEL]...", nargs=-1)
-@_report_options
+@report_options
 def audit_command(
     labels: tuple[str, ...],
     strict: bool,
@@ -122,4 +122,4 @@ def audit_command(
         say(f"{catalog} has no [[formula]], so these are the built-in paper's formulas.")
         paper = Catalog().paper
     findings = audit(loaded, labels, limits, Terminal())
-    _deliver(formulas_report(findings, paper), strict, verbose, style, output)
+    deliver(formulas_report(findings, paper), strict, verbose, style, output)

@@ -4,8 +4,14 @@ from collections import Counter
 from xml.etree import ElementTree
 
 from seqgen.report.escaping import one_line
-from seqgen.report.model import Report
+from seqgen.report.model import SKIPPED, Item, Report
 from seqgen.report.text import explanation
+
+
+def _outcome(report: Report, item: Item, strict: bool) -> str:
+    if report.is_failure(item, strict):
+        return "failure"
+    return "error" if item.status == "unavailable" else "skipped" if item.status in SKIPPED else ""
 
 
 def render_junit(report: Report, strict: bool) -> str:
@@ -25,8 +31,7 @@ def render_junit(report: Report, strict: bool) -> str:
             line=str(item.place.line),
         )
         body = "\n".join([item.status, *explanation(item)])
-        if report.is_failure(item, strict) or item.status == "unavailable":
-            tag = "error" if item.status == "unavailable" else "failure"
+        if tag := _outcome(report, item, strict):
             ElementTree.SubElement(
                 case, tag, type=item.status, message=one_line(item.detail)
             ).text = body
@@ -36,5 +41,6 @@ def render_junit(report: Report, strict: bool) -> str:
         element.set("tests", str(len(report.items)))
         element.set("failures", str(len(suite.findall("testcase/failure"))))
         element.set("errors", str(len(suite.findall("testcase/error"))))
+        element.set("skipped", str(len(suite.findall("testcase/skipped"))))
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"

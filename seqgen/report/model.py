@@ -17,7 +17,8 @@ from seqgen.version import __version__
 
 FAILED = ("mismatch", "fails")
 PASSED = ("confirmed", "holds")
-_ATTENTION = {"mismatch": 0, "fails": 0, "unavailable": 1, "erratum": 2}
+SKIPPED = ("waived", "unread")
+_FAILED_IF_STRICT = ("erratum", "shifted")
 
 
 class Item(NamedTuple):
@@ -36,6 +37,7 @@ class Item(NamedTuple):
     sample: Sequence[str] = ()
     formula: Statement | None = None
     warnings: Sequence[str] = ()
+    withdrawn: bool = False  # the cited entry is
 
     @property
     def number(self) -> str:
@@ -59,19 +61,23 @@ class Report(NamedTuple):
     @property
     def notable(self) -> list[Item]:
         """Failures first, then what could not be checked, then errata."""
-        items = [item for item in self.items if item.status not in PASSED]
-        return sorted(items, key=lambda item: _ATTENTION[item.status])
+        items = [one for one in self.items if one.withdrawn or one.status not in PASSED + SKIPPED]
+        return sorted(
+            items, key=lambda one: (one.status not in FAILED, one.status != "unavailable")
+        )
 
     def is_failure(self, item: Item, strict: bool) -> bool:
-        return item.status in FAILED or (strict and item.status == "erratum")
+        is_blemished = item.status in _FAILED_IF_STRICT or item.withdrawn
+        return item.status in FAILED or (strict and is_blemished)
 
     def exit_status(self, strict: bool) -> int:
         if any(self.is_failure(item, strict) for item in self.items):
             return 1
-        return 3 if any(item.status == "unavailable" for item in self.items) else 0
+        statuses = {item.status for item in self.items}
+        return 3 if "unavailable" in statuses or statuses == {"waived"} else 0
 
 
-def _tally(items: list[Item], names: dict[str, tuple[str, str]]) -> tuple[dict[str, int], str]:
+def tally(items: list[Item], names: dict[str, tuple[str, str]]) -> tuple[dict[str, int], str]:
     """How many items have each status: for the JSON, and in words."""
     counts = {status: sum(item.status == status for item in items) for status in names}
     words = (counted(count, *names[status]) for status, count in counts.items() if count)
@@ -98,13 +104,13 @@ def claims_report(verdicts: Sequence[Verdict], paper: str) -> Report:
         "unavailable": ("unavailable", "unavailable"),
     }
     items = list(map(_claim_item, verdicts))
-    counts, tally = _tally(items, statuses)
+    counts, summary = tally(items, statuses)
     terms = _distinct_terms(verdicts)
     entries = len({verdict.claim.oeis for verdict in verdicts})
     kinds = ", ".join(f"{count:,} by {kind}" for kind, count in terms.items())
     totals = (
         f"{counted(len(verdicts), 'claim')} on {counted(entries, 'A-number')}: "
-        f"{tally}. Terms compared: {kinds or 'none'}."
+        f"{summary}. Terms compared: {kinds or 'none'}."
     )
     document = {
         "seqgen": __version__,
@@ -143,7 +149,7 @@ def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
         "fails": ("fails", "fail"),
     }
     items = list(map(_formula_item, findings))
-    counts, tally = _tally(items, statuses)
+    counts, summary = tally(items, statuses)
     points = sum(finding.points for finding in findings)
     kinds = Counter(
         one.statement.erratum.kind
@@ -151,7 +157,7 @@ def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
         if one.status == "erratum" and one.statement.erratum
     )
     by_kind = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
-    totals = f"{counted(len(findings), 'formula')} at {counted(points, 'point')}: {tally}."
+    totals = f"{counted(len(findings), 'formula')} at {counted(points, 'point')}: {summary}."
     if kinds:
         totals += f" Errata by kind: {by_kind}."
     document = {

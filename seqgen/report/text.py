@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 
 from seqgen.report.escaping import one_line
-from seqgen.report.model import FAILED, PASSED, Item, Report
+from seqgen.report.model import FAILED, PASSED, SKIPPED, Item, Report
 
 Paint = Callable[[str, str], str]
 _ALIKE_SHOWN = 3
@@ -31,11 +31,10 @@ def _facts(item: Item) -> dict[str, str]:
 
 
 def explanation(item: Item, keys: Collection[str] | None = None) -> list[str]:
-    return [
-        f"{key + ':':12}{one_line(text)}"
-        for key, text in _facts(item).items()
-        if text and (keys is None or key in keys)
-    ]
+    """Warnings are never left out."""
+    facts = [pair for pair in _facts(item).items() if pair[1] and (keys is None or pair[0] in keys)]
+    facts += [("warning", warning) for warning in item.warnings]
+    return [f"{key + ':':12}{one_line(text)}" for key, text in facts]
 
 
 def _shown(item: Item, verbose: bool) -> tuple[str, ...]:
@@ -56,14 +55,23 @@ def render_text(report: Report, verbose: bool, paint: Paint = plain) -> Iterator
             if causes[item.detail] > _ALIKE_SHOWN:
                 continue
         heading = one_line(f"{item.title}: {item.detail}")
-        yield f"{paint(item.status.upper(), _colour(item))} {heading}\n"
+        is_only_withdrawn = item.status in PASSED + SKIPPED
+        label = "WITHDRAWN" if is_only_withdrawn else item.status.upper()
+        yield f"{paint(label, 'yellow' if is_only_withdrawn else _colour(item))} {heading}\n"
         yield from (f"    {line}\n" for line in explanation(item, _shown(item, verbose)))
     for cause, count in causes.items():
         if count > _ALIKE_SHOWN:
             yield f"{count - _ALIKE_SHOWN} more unavailable (-v lists them): {one_line(cause)}\n"
     for item in report.items:
-        if item.status in PASSED and (verbose or item.detail):
-            remarks = "".join(f". {remark}" for remark in (item.detail, item.reading) if remark)
-            line = one_line(f"{item.title}: {item.statement}; {item.measure}{remarks}")
-            yield f"{paint(item.status, _colour(item))} {line}\n"
+        if item.status in PASSED + SKIPPED and not item.withdrawn:
+            has_news = item.warnings or (item.detail and item.status != "unread")
+            if verbose or has_news:
+                yield f"{paint(item.status, _colour(item))} {_in_brief(item)}\n"
+                yield from (f"    {line}\n" for line in explanation(item, ()))
     yield report.totals + "\n"
+
+
+def _in_brief(item: Item) -> str:
+    facts = "; ".join(filter(None, (item.statement, item.measure)))
+    remarks = (remark[:1].upper() + remark[1:] for remark in (item.detail, item.reading) if remark)
+    return one_line(". ".join([f"{item.title}: {facts}", *remarks]))

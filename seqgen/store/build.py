@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from seqgen.catalog.loader import Catalog
+from seqgen.catalog.published import entries_called
 from seqgen.catalog.sequence import find_family
 from seqgen.catalog.sweep import sweep
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, suggestion
 from seqgen.formula.values import length
 from seqgen.limits import Budget, Limits
+from seqgen.notices import warn, warnings_to
 from seqgen.oeis.evidence import Evidence
 from seqgen.oeis.pins import load_pins
 from seqgen.oeis.sources import Sources, gather
@@ -51,11 +53,12 @@ def planned(catalog: Catalog, selection: Selection, limits: Limits) -> list[Tabu
 
 
 def _cited(catalog: Catalog, limits: Limits) -> Iterator[Tabulation]:
-    anumbers = list(dict.fromkeys(claim.oeis for claim in catalog.claims))
+    anumbers = list(dict.fromkeys(claim.entry for claim in catalog.claims))
     found = gather(anumbers, Sources(), load_pins(catalog.path), limits, Progress())
     for claim in catalog.claims:
-        evidence = found[claim.oeis]
-        for assertion in filter(None, (claim.printed, claim.correction)):
+        evidence = found[claim.entry]
+        # Terms that rest on another entry's reach only as far as the evidence of one run does.
+        if (assertion := claim.definition) and not entries_called(assertion.formula):
             for formula in assertion.instances():
                 if isinstance(evidence, Evidence):
                     yield claimed(assertion, formula, evidence, claim.place)
@@ -133,8 +136,13 @@ class _Worker:
     def engine(self) -> Engine:
         return judging_engine(self.limits)
 
-    def __call__(self, share: range) -> list[list[str]]:
-        return [list(self.tables[place].generate(self.engine)) for place in share]
+    def __call__(self, share: range) -> list[tuple[list[str], list[str]]]:
+        return [self._terms_and_warnings(self.tables[place]) for place in share]
+
+    def _terms_and_warnings(self, table: Tabulation) -> tuple[list[str], list[str]]:
+        warnings: list[str] = []
+        with warnings_to(warnings.append):
+            return list(table.generate(self.engine)), warnings
 
 
 def _shares(tables: Sequence[Tabulation]) -> Iterator[range]:
@@ -156,21 +164,23 @@ def build(
     force: bool = False,
 ) -> Built:
     due, up_to_date = lacking(store, tables, force)
-    results: Iterable[tuple[Tabulation, Iterable[str]]]
+    results: Iterable[tuple[Tabulation, Iterable[str], list[str]]]
     if jobs > 1 and len(due) > 1:
         from seqgen.parallel import map_in_parallel
 
         generated = map_in_parallel(_Worker(due, limits), _shares(due), jobs)
         results = (
-            (due[place], terms)
+            (due[place], *result)
             for share, tables in generated
-            for place, terms in zip(share, tables, strict=True)
+            for place, result in zip(share, tables, strict=True)
         )
     else:
         engine = judging_engine(limits)
-        results = ((table, table.generate(engine)) for table in due)
-    terms = sum(
-        store.write(table.heading, table.indices, values)
-        for table, values in progress.track(results, len(due), "Building")
-    )
+        results = ((table, table.generate(engine), []) for table in due)
+    terms = 0
+    for table, values, warnings in progress.track(results, len(due), "Building"):
+        with warnings_to(warnings.append):
+            terms += store.write(table.heading, table.indices, values, warnings)
+        for warning in warnings:
+            warn(f"{table.heading.formula}: {warning}")
     return Built(len(due), terms, up_to_date)

@@ -2,11 +2,11 @@
 
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from sqlite_utils import Database
 
@@ -18,6 +18,7 @@ from seqgen.store.migrations import MIGRATIONS, VERSION
 from seqgen.version import __version__
 
 _PATIENCE_SECONDS = 300
+_T = TypeVar("_T")
 
 
 class Heading(NamedTuple):
@@ -44,53 +45,73 @@ def open_store() -> Iterator["Store"]:
         explained(path, remedy),
         closing(sqlite3.connect(path, timeout=0.5, isolation_level=None)) as link,
     ):
-        yield Store(Database(link, execute_plugins=False), path)
+        store = Store(Database(link, execute_plugins=False), path)
+        try:
+            yield store
+        finally:
+            store.leave_as_one_file()
+
+
+def storable(text: str) -> str:
+    """A file's name may hold bytes that are not Unicode."""
+    return text.encode(errors="replace").decode()
 
 
 def _now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
+def _patiently(action: Callable[[], _T], seconds: float = _PATIENCE_SECONDS) -> _T:
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            return action()
+        except sqlite3.OperationalError as error:
+            if primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
 class Store:
     def __init__(self, db: Database, path: Path) -> None:
         self.db, self.path = db, path
-        version = self._patiently("PRAGMA user_version")[0][0]
+        version = self._ask("PRAGMA user_version")[0][0]
         known = {migration.name for migration in MIGRATIONS.pending(Database(memory=True))}
-        if version > VERSION or {one.name for one in MIGRATIONS.applied(db)} - known:
+        applied = {migration.name for migration in _patiently(lambda: MIGRATIONS.applied(db))}
+        if version > VERSION or applied - known:
             raise SeqgenError(
                 f"{path} was written by a newer seqgen and is left untouched; "
                 "upgrade seqgen, or set SEQGEN_HOME to another folder"
             )
-        self._patiently("PRAGMA journal_mode = WAL")
-        db.execute("PRAGMA synchronous = NORMAL")
-        db.execute("PRAGMA foreign_keys = ON")
-        if MIGRATIONS.pending(db):
+        self._ask("PRAGMA journal_mode = WAL")
+        self._ask("PRAGMA synchronous = NORMAL")
+        self._ask("PRAGMA foreign_keys = ON")
+        if known - applied:
             with self._writing():
                 MIGRATIONS.apply(db)
 
-    def _patiently(self, sql: str, *parameters: Any) -> list[Any]:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while True:
-            try:
-                return self.db.conn.execute(sql, parameters).fetchall()
-            except sqlite3.OperationalError as error:
-                if primary_code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.01)
+    def leave_as_one_file(self) -> None:
+        """A read-only folder cannot serve WAL mode, so the last to close the file ends it."""
+        with suppress(sqlite3.Error):
+            self.db.conn.execute("PRAGMA busy_timeout = 0")
+            _patiently(lambda: self.db.conn.execute("PRAGMA journal_mode = DELETE"), 0.03)
+
+    def _ask(self, sql: str, *parameters: Any) -> list[Any]:
+        return _patiently(lambda: self.db.conn.execute(sql, parameters).fetchall())
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
         """Takes the write lock first: a reader that turns writer cannot wait for it."""
-        self._patiently("BEGIN IMMEDIATE")
+        self._ask("BEGIN IMMEDIATE")
         try:
             yield
-            self.db.commit()
+            _patiently(self.db.commit)
         finally:
             self.db.rollback()
 
     def extents(self) -> dict[str, Extent]:
         """By fingerprint. A sequence that has lost rows counts as absent."""
-        rows = self._patiently(
+        rows = self._ask(
             "SELECT fingerprint, first_n, last_n, asked_last_n FROM sequences WHERE "
             "last_n - first_n + 1 = (SELECT count(*) FROM terms WHERE sequence_id = sequences.id "
             "AND n BETWEEN first_n AND last_n)"
@@ -102,7 +123,7 @@ class Store:
 
     def read(self, fingerprint: str, indices: range) -> list[str] | None:
         """The terms, unless any is missing."""
-        rows = self._patiently(
+        rows = self._ask(
             "SELECT value FROM terms JOIN sequences ON sequence_id = sequences.id "
             "WHERE fingerprint = ? AND n BETWEEN ? AND ? ORDER BY n",
             fingerprint,
@@ -111,30 +132,87 @@ class Store:
         )
         return [value for (value,) in rows] if len(rows) == len(indices) else None
 
-    def write(self, heading: Heading, indices: range, values: Iterable[str]) -> int:
-        """Replace whatever is stored for this formula. Returns the number of terms."""
-        sequences, terms = self.db.table("sequences"), self.db.table("terms")
-        same, key = "formula = ? AND triangle IS ?", [heading.formula, heading.triangle]
-        extent = {"first_n": indices.start, "last_n": indices[-1], "asked_last_n": indices[-1]}
+    def is_quiet(self, fingerprint: str) -> bool:
+        """Whether the sequence is known to have been generated without a warning."""
+        query = "SELECT 1 FROM sequences WHERE fingerprint = ? AND warnings = ''"
+        return bool(self._ask(query, fingerprint))
+
+    def write(
+        self, heading: Heading, indices: range, values: Iterable[str], warnings: Sequence[str]
+    ) -> int:
+        """Replace whatever is stored for this formula. Returns the number of terms.
+
+        `warnings` is read last, so it may grow while `values` are generated.
+        """
         with self._writing():
-            terms.delete_where(f"sequence_id IN (SELECT id FROM sequences WHERE {same})", key)
-            sequences.delete_where(same, key)
-            identifier = sequences.insert(
-                {**heading._asdict(), **extent, "built_at": _now()}
-            ).last_pk
-            # A sequence deleted by hand may have left its terms under this id.
-            terms.delete_where("sequence_id = ?", [identifier])
-            count: int = self.db.conn.executemany(
-                "INSERT INTO terms VALUES (?, ?, ?)",
-                ((identifier, n, value) for n, value in zip(indices, values, strict=False)),
-            ).rowcount
-            if count < len(indices):
-                sequences.update([identifier], {"last_n": indices.start + count - 1})
+            return self._replace(heading, indices, values, warnings)
+
+    def _replace(
+        self, heading: Heading, indices: range, values: Iterable[str], warnings: Sequence[str]
+    ) -> int:
+        same = "formula = :formula AND triangle IS :triangle OR fingerprint = :fingerprint"
+        row = heading._asdict() | {"first": indices.start, "last": indices[-1], "at": _now()}
+        execute = self.db.conn.execute
+        execute(
+            f"DELETE FROM terms WHERE sequence_id IN (SELECT id FROM sequences WHERE {same})", row
+        )
+        execute(f"DELETE FROM sequences WHERE {same}", row)
+        identifier = execute(
+            "INSERT INTO sequences (formula, family, triangle, fingerprint, first_n, last_n, "
+            "asked_last_n, built_at) VALUES (:formula, :family, :triangle, :fingerprint, :first, "
+            ":last, :last, :at)",
+            row,
+        ).lastrowid
+        # A sequence deleted by hand may have left its terms under this id.
+        execute("DELETE FROM terms WHERE sequence_id = ?", [identifier])
+        count = self._insert(identifier, indices, values)
+        execute(
+            "UPDATE sequences SET last_n = ?, warnings = ? WHERE id = ?",
+            [indices.start + count - 1, storable("\n".join(warnings)), identifier],
+        )
         return count
 
+    def _insert(self, identifier: int | None, indices: range, values: Iterable[str]) -> int:
+        rows = ((identifier, n, value) for n, value in zip(indices, values, strict=False))
+        insertion = "INSERT OR IGNORE INTO terms VALUES (?, ?, ?)"
+        return int(self.db.conn.executemany(insertion, rows).rowcount)
+
+    def add(
+        self, heading: Heading, indices: range, values: Iterable[str], warnings: Sequence[str]
+    ) -> None:
+        """Store these terms too. Those stored stay, so a range apart from theirs is not kept."""
+        query = "SELECT id, first_n, last_n, warnings FROM sequences WHERE fingerprint = ?"
+        with self._writing():
+            if not (found := self._ask(query, heading.fingerprint)):
+                self._replace(heading, indices, values, warnings)
+                return
+            identifier, first, last, earlier = found[0]
+            if indices.start <= last + 1 and first <= indices.stop:
+                self._insert(identifier, indices, values)
+                self.db.conn.execute(
+                    "UPDATE sequences SET first_n = min(first_n, ?1), last_n = max(last_n, ?2), "
+                    "asked_last_n = max(asked_last_n, ?2), warnings = ?3 WHERE id = ?4",
+                    [
+                        indices.start,
+                        indices[-1],
+                        storable("\n".join(warnings)) or earlier,
+                        identifier,
+                    ],
+                )
+
     def record(self, catalog: Path | None, verdicts: Iterable[dict[str, Any]]) -> None:
-        source = catalog and str(catalog.resolve()).encode(errors="replace").decode()
+        source = catalog and storable(str(catalog.resolve()))
         with self._writing():
             run = {"at": _now(), "seqgen_version": __version__, "catalog": source}
             identifier = self.db.table("runs").insert(run).last_pk
             self.db.table("verdicts").insert_all({"run_id": identifier, **row} for row in verdicts)
+
+    def replace_entry_verdicts(
+        self, anumbers: Iterable[str], rows: Iterable[Sequence[Any]]
+    ) -> None:
+        """`rows` are all that is now said of these entries, in the order of the table's columns."""
+        with self._writing():
+            deletion = "DELETE FROM entry_verdicts WHERE oeis = ?"
+            self.db.conn.executemany(deletion, ([oeis] for oeis in anumbers))
+            insertion = f"INSERT OR REPLACE INTO entry_verdicts VALUES ({', '.join('?' * 10)})"
+            self.db.conn.executemany(insertion, rows)

@@ -8,6 +8,7 @@ from pathlib import Path
 from seqgen.errors import SeqgenError
 from seqgen.files import write_error
 
+_FIRST_WITH_STRICT = (3, 37)
 _CANNOT_WRITE = (
     sqlite3.SQLITE_FULL,
     sqlite3.SQLITE_IOERR,
@@ -31,4 +32,9 @@ def explained(path: Path, remedy: str) -> Iterator[None]:
             raise write_error(path, str(error)) from None
         if primary_code(error) == sqlite3.SQLITE_BUSY:
             raise SeqgenError(f"{path} is locked by another program; try again later") from None
+        if sqlite3.sqlite_version_info < _FIRST_WITH_STRICT and "STRICT" in str(error):
+            raise SeqgenError(
+                f"{path} has STRICT tables, which need SQLite 3.37, but this Python has "
+                f"{sqlite3.sqlite_version}; use a newer one, or {remedy}"
+            ) from None
         raise SeqgenError(f"{path} is damaged or not seqgen's ({error}); {remedy}") from None

@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 MIGRATIONS = Migrations("seqgen")
-VERSION = 1  # kept in PRAGMA user_version
+VERSION = 2  # kept in PRAGMA user_version
 
 
 @MIGRATIONS()
@@ -67,3 +67,28 @@ def create_tables(db: Database) -> None:
         "latest_verdicts", "SELECT * FROM verdicts WHERE run_id = (SELECT max(id) FROM runs)"
     )
     db.execute("PRAGMA user_version = 1")
+
+
+@MIGRATIONS()
+def add_warnings_and_entry_verdicts(db: Database) -> None:
+    # NULL in the older rows: nobody listened while they were generated.
+    db.table("sequences").add_column("warnings", str)
+    db.create_table(
+        "entry_verdicts",
+        {
+            "oeis": str,
+            "position": int,
+            "line": str,
+            "statement": str,
+            "status": str,
+            "terms": int,
+            "first": int,
+            "last": int,
+            "evidence": str,
+            "detail": str,
+        },
+        pk=("oeis", "position"),
+        not_null=["oeis", "position", "line", "statement", "status", "terms", "evidence", "detail"],
+        strict=True,
+    )
+    db.execute("PRAGMA user_version = 2")

@@ -5,9 +5,10 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
-from seqgen.catalog.claim import Assertion, Triangle
+from seqgen.catalog.claim import Assertion
 from seqgen.catalog.entries import Place
 from seqgen.catalog.fingerprint import fingerprint
+from seqgen.catalog.shapes import Triangle
 from seqgen.engine.core import Engine
 from seqgen.engine.tables import Table
 from seqgen.errors import LimitError
@@ -37,12 +38,14 @@ class Tabulation(NamedTuple):
     indices: range
     place: Place | None
     optional_from: int | None = None  # from this index on, the table ends at a too large term
+    name: str = ""  # in the database, if not the formula
 
     @property
     def heading(self) -> Heading:
         shape = str(self.triangle) if self.triangle else None
         family = self.formula.family.name if isinstance(self.formula, Apply) else None
-        return Heading(unparse(self.formula), family, shape, fingerprint(self.formula, shape or ""))
+        name = self.name or unparse(self.formula)
+        return Heading(name, family, shape, fingerprint(self.formula, shape or ""))
 
     def generate(self, engine: Engine) -> Iterator[str]:
         with blaming(self.place):
@@ -82,4 +85,6 @@ def claimed(
                     flat_first = index
                 flat_last = index + max(0, columns.stop - columns.start) - 1
         first, last = flat_last + 1 if flat_first is None else flat_first, flat_last
-    return Tabulation(formula, triangle, evidence.within(first, last), place)
+    return Tabulation(
+        formula, triangle, evidence.within(first, last), place, name=assertion.text(formula)
+    )
