@@ -32,7 +32,9 @@ class ValueSet:
     def __init__(self, text: str) -> None:
         self.text = text
         self._budget = Budget()
-        items = [[parse(end) for end in item.split("..", 1)] for item in _split_at_commas(text)]
+        self.items = items = [
+            [parse(end) for end in item.split("..", 1)] for item in _split_at_commas(text)
+        ]
         self.names = frozenset[str]().union(*(free_names(end) for item in items for end in item))
         compiler = Compiler(self._budget)
         self._items = [

@@ -15,7 +15,7 @@ from seqgen.catalog.structure import check_family
 from seqgen.notices import warn
 
 if TYPE_CHECKING:
-    from seqgen.catalog.claim import Claim
+    from seqgen.catalog.claim import Claim, Mention
     from seqgen.catalog.statement import Statement
 
 
@@ -83,6 +83,13 @@ class Catalog:
 
     @cached_property
     def claims(self) -> list["Claim"]:
+        from seqgen.catalog.claim import Claim
+
+        return [one for one in self.citations if isinstance(one, Claim)]
+
+    @cached_property
+    def citations(self) -> list["Claim | Mention"]:
+        """Every [[claim]], with those that have nothing to compare."""
         from seqgen.catalog.claim import KEYS, read_claim
 
         return [
