@@ -14,7 +14,11 @@ class LimitError(SeqgenError):
         return f"{self.args[0]}; --no-limits lifts this limit"
 
 
-class UnderdeterminedError(SeqgenError):
+class UndecidedError(SeqgenError):
+    """A formula may well have a value, but none that can be proved here."""
+
+
+class UnderdeterminedError(UndecidedError):
     """An equation for a series leaves a coefficient free: that of the power `exponent`."""
 
     def __init__(self, message: str, exponent: int = 0) -> None:
@@ -34,8 +38,9 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known one, if any is near."""
     import difflib
 
-    nearest = difflib.get_close_matches(name, list(known), n=1)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+    by_lower_case = {one.lower(): one for one in known}
+    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.7)
+    return f"; did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
 
 
 def excerpt(text: str, width: int = 60) -> str:

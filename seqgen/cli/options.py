@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 PATH = click.Path(path_type=Path)
-_SPAN = re.compile(r"\s*([-−]?[0-9]{1,500})\s*(?:\.\.\s*([-−]?[0-9]{1,500})\s*)?")
+_INDEX_DIGITS = 500
 
 
 class Command(click.Command):
@@ -32,7 +32,7 @@ class Command(click.Command):
         }
         spelled = [
             "−" + arg[1:]
-            if before not in takes_value and re.match(r"-(?:[0-9(]|\w+\s*[(^*+ ]|n[/%!])", arg)
+            if before not in takes_value and re.match(r"-(?:[0-9(\[]|\w+\s*[(^*+ {]|n[/%!²³])", arg)
             else arg
             for before, arg in zip(["", *args], args, strict=False)
         ]
@@ -57,24 +57,48 @@ def command(name: str) -> Callable[[Callable[..., Any]], click.Command]:
     return decorate
 
 
-class Span(click.ParamType[range]):
+if TYPE_CHECKING:
+    _RangeType = click.ParamType[range]
+    _FloatType = click.ParamType[float]
+else:
+    # ParamType cannot be subscripted in click 8.2 and 8.3.
+    _RangeType = _FloatType = click.ParamType
+
+
+def read_integer(text: str) -> int:
+    """An integer, or a formula for one such as `10^18`."""
+    if re.fullmatch(r"-?[0-9]{1,18}", text):
+        return int(text)
+    from seqgen.formula.arithmetic import integer
+    from seqgen.formula.compiler import evaluate
+    from seqgen.formula.parser import parse
+    from seqgen.formula.resolver import resolve
+
+    return integer(evaluate(resolve(parse(text), (), {})), "it")
+
+
+class Span(_RangeType):
     name = "A..B"
 
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> range:
-        match = _SPAN.fullmatch(value)
-        if match is None:
-            self.fail(
-                f"{excerpt(value)!r} is neither an index nor a range such as 0..20", param, ctx
-            )
-        first, last = (int(end.replace("−", "-")) for end in (match[1], match[2] or match[1]))
-        if last < first:
-            self.fail(f"{value} is empty: it ends before it starts", param, ctx)
-        return range(first, last + 1)
+        # `1-10` is more likely a range than the index -9, and `1...5` is not 1 to 0.5.
+        wrong = f"{excerpt(value)!r} is neither an index nor a range such as 0..20 or 0..10^6"
+        if "..." in value or re.fullmatch(r"\s*[0-9]+\s*[-–−]\s*[0-9]+\s*", value):
+            self.fail(wrong, param, ctx)
+        try:
+            ends = [read_integer(end) for end in value.split("..", 1)]
+        except SeqgenError as error:
+            self.fail(f"{wrong}: {error.args[0]}", param, ctx)
+        if max(map(abs, ends)) >= 10**_INDEX_DIGITS:
+            self.fail(f"an index has at most {_INDEX_DIGITS} digits", param, ctx)
+        if ends[-1] < ends[0]:
+            self.fail(f"{excerpt(value)} is empty: it ends before it starts", param, ctx)
+        return range(ends[0], ends[-1] + 1)
 
 
-class Seconds(click.ParamType[float]):
+class Seconds(_FloatType):
     name = "seconds"
 
     def __init__(self, least: float) -> None:

@@ -38,6 +38,12 @@ def integer(value: Value, use: str) -> int:
     return value
 
 
+def at_least(least: int, value: Value, use: str) -> int:
+    if (whole := integer(value, use)) < least:
+        raise SeqgenError(f"{use} must be at least {brief(least)}, not {brief(whole)}")
+    return whole
+
+
 def spend_on_product(bits: float, budget: Budget) -> None:
     """Charge for making a number of this size out of large factors."""
     budget.check_number(bits)
@@ -98,10 +104,14 @@ def _divisor(value: Value) -> Number:
 
 
 def divide(a: Value, b: Value, budget: Budget) -> Value:
+    if type(a) is int is type(b) and b and a.bit_length() + b.bit_length() <= _SMALL_BITS:
+        return Fraction(a, b) if a % b else a // b
     return _metered(_ratio, finite(a, "a dividend"), _divisor(b), budget)
 
 
 def floor_divide(a: Value, b: Value, budget: Budget) -> int:
+    if type(a) is int is type(b) and b and a.bit_length() <= _SMALL_BITS:
+        return a // b
     top, bottom = finite(a, "a dividend"), _divisor(b)
     if type(top) is not int or type(bottom) is not int:
         ratio = _metered(_ratio, top, bottom, budget)
@@ -116,10 +126,14 @@ def floor_divide(a: Value, b: Value, budget: Budget) -> int:
 
 
 def remainder(a: Value, b: Value, budget: Budget) -> Value:
+    if type(a) is int is type(b) and b and a.bit_length() <= _SMALL_BITS:
+        return a % b
     return add(a, -multiply(b, floor_divide(a, b, budget), budget), budget)
 
 
 def power(base: Value, exponent: Value, budget: Budget) -> Value:
+    if type(base) is int is type(exponent) and 0 <= exponent * (base.bit_length() or 1) <= 512:
+        return base**exponent  # type: ignore[no-any-return]
     base = finite(base, "the base of a power")
     if exponent is INF and (-1 < base < 1 or base == 1):
         return int(base == 1)
@@ -147,3 +161,12 @@ OPERATORS: dict[str, Callable[[Value, Value, Budget], Value]] = {
     "%": remainder,
     "^": power,
 }
+
+
+def loop_range(low: Value, high: Value, budget: Budget) -> range:
+    """The integers from low to high. The upper bound may be a fraction, as in `n/2`."""
+    if high < low:
+        return range(low, low) if isinstance(low, int) else range(0)
+    if type(high) is not int:
+        high = floor_divide(finite(high, "an upper bound"), 1, budget)
+    return range(integer(low, "a lower bound"), high + 1)

@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 
 from seqgen.errors import SeqgenError
 from seqgen.formula import arithmetic, nodes
-from seqgen.formula.arithmetic import OPERATORS, add, finite, floor_divide, integer, multiply
+from seqgen.formula.arithmetic import OPERATORS, add, multiply
+from seqgen.formula.arithmetic import loop_range as loop_range
 from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.nodes import Apply, Call, Chain, Coefficient, Literal, Loop, Name, Node, Unary
 from seqgen.formula.values import Value
@@ -150,6 +151,8 @@ class Compiler:
         if node.name == "if":
             test, then, otherwise = codes
             return lambda variables: then(variables) if test(variables) else otherwise(variables)
+        if node.name not in FUNCTIONS:
+            raise SeqgenError(f"{node.name} cannot be computed here")
         compute = FUNCTIONS[node.name].compute
         return lambda variables: compute(budget, *[code(variables) for code in codes])
 
@@ -186,12 +189,3 @@ def _foreseen(indices: range, budget: Budget) -> Iterator[int]:
         # Later rounds may be shorter, as in a triangle.
         budget.check_steps(min(costs) * (rest.stop - rest.start) / 4)
         yield from rest
-
-
-def loop_range(low: Value, high: Value, budget: Budget) -> range:
-    """The integers from low to high. The upper bound may be a fraction, as in `n/2`."""
-    if high < low:
-        return range(low, low) if isinstance(low, int) else range(0)
-    if type(high) is not int:
-        high = floor_divide(finite(high, "an upper bound"), 1, budget)
-    return range(integer(low, "a lower bound"), high + 1)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeAlias
 
 from seqgen.formula.values import Value
@@ -162,6 +163,29 @@ def with_private_variables(node: Node) -> Node:
     return node
 
 
+def joined(operator: str, operands: Sequence[Node]) -> Node:
+    """One or more operands with the same operator between them."""
+    if len(operands) == 1:
+        return operands[0]
+    return Chain((operator,) * (len(operands) - 1), tuple(operands))
+
+
+def may_be_fraction(node: Node) -> bool:
+    """Whether `node` brings in a division of its own, even if its names are all integers."""
+    match node:
+        case Literal(value):
+            return isinstance(value, Fraction)
+        case Call(name="floor" | "ceil" | "ceiling" | "round") | Unary("[]") | Apply():
+            return False
+        case Chain((*_, "//")):
+            return False
+        case Chain(("^",), (_, Unary("-"))):
+            return True
+        case Chain(operators) if "/" in operators:
+            return True
+    return any(map(may_be_fraction, children(node)))
+
+
 def is_bracket(node: Node) -> bool:
     return isinstance(node, Unary) and node.operator == "[]"
 
@@ -216,11 +240,11 @@ def loop_where(kind: str, variable: str, low: Node, high: Node, test: Node, term
 
 
 def divisor_loop(kind: str, variable: str, number: Node, term: Node) -> Loop:
-    return loop_where(kind, variable, Literal(1), number, _divides(variable, number), term)
+    return loop_where(kind, variable, Literal(1), number, divides(Name(variable), number), term)
 
 
-def _divides(variable: str, number: Node) -> Node:
-    return Chain(("==",), (Chain(("%",), (number, Name(variable))), Literal(0)))
+def divides(divisor: Node, number: Node) -> Node:
+    return Chain(("==",), (Chain(("%",), (number, divisor)), Literal(0)))
 
 
 def summation(loop: Loop) -> Summation:
@@ -233,7 +257,7 @@ def summation(loop: Loop) -> Summation:
         return None, body
 
     test, term = split(loop.body)
-    if loop.low == Literal(1) and test == _divides(loop.variable, loop.high):
+    if loop.low == Literal(1) and test == divides(Name(loop.variable), loop.high):
         return Summation(True, *split(term))
     return Summation(False, test, term)
 

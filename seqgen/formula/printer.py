@@ -11,6 +11,8 @@ from seqgen.formula.nodes import (
     Name,
     Node,
     Unary,
+    children,
+    summation,
 )
 from seqgen.formula.parser import NEGATION, NOT, POWER, PRECEDENCE
 
@@ -47,6 +49,8 @@ class Printer:
                 return text, PRECEDENCE["/"] if is_compound else _ATOM
             case Name():
                 return self.variable(node.name), _ATOM
+            case Call(name, ()):
+                return name, _ATOM
             case Unary(operator="[]"):
                 return f"[{self.print(node.operand)}]", _ATOM
             case Unary(operator="not"):
@@ -84,6 +88,11 @@ class Printer:
                     if value != Name(label):
                         break
                     arguments[place] = ("", value)
+            case Loop() if summation(node).over_divisors:
+                number, term = (
+                    self.print(one, 0, True) for one in (node.high, children(node.body)[1])
+                )
+                return f"{node.kind}({self.variable(node.variable)}|{number}, {term})"
             case Loop():
                 name = node.kind
                 arguments = [(node.variable, node.low), ("", node.high), ("", node.body)]

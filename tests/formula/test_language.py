@@ -65,7 +65,7 @@ def test_values_are_exact(text, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("2n", "a product needs its"),
+        ("n 2", "a product needs its"),
         ("[n = 1]", "equality is =="),
         ("(n", "expected '\\)'"),
         ("", "found the end"),
@@ -80,7 +80,6 @@ def test_values_are_exact(text, expected):
         ("inf - inf", "no value"),
         ("sum(i=1, inf, i)", "cannot be inf"),
         ("(-1)!", "no factorial"),
-        ("n!!", "expected an operator"),
         ("coeff(2^x, x=1)", "rational function"),
         ("１ + 1", "expected a number"),  # noqa: RUF001
         ("1_0", "expected an operator"),
