@@ -65,9 +65,10 @@ def _citations(verdicts: Sequence[Verdict]) -> Iterator[str]:
         yield f"### §{claim.section}, [{claim.oeis}]({entry_url(claim.oeis)})"
         yield "\n".join(
             [
-                f"- Printed: `{claim.printed}`",
+                f"- Printed: `{claim.text}`",
                 f"- First difference: {verdict.detail}",
-                f"- Correction: `{claim.correction}` ({counted_terms(verdict.compared)}, agree)",
+                f"- Correction: `{claim.correction_text}` "
+                f"({counted_terms(verdict.compared)}, agree)",
                 f"- {claim.note}",
             ]
         )
@@ -111,7 +112,7 @@ def _readings(verdicts: Sequence[Verdict], findings: Sequence[Finding]) -> Itera
 
 
 def _notation(verdicts: Sequence[Verdict], findings: Sequence[Finding]) -> Iterator[str]:
-    trees = [verdict.claim.printed.formula for verdict in verdicts]
+    trees = [one.formula for verdict in verdicts for _, one in verdict.claim.assertions[:1]]
     for statement in (finding.statement for finding in findings):
         trees += [statement.printed, *([statement.erratum.correction] if statement.erratum else [])]
     used = {callee(call).name: callee(call) for tree in trees for call in calls_in(tree)}

@@ -9,8 +9,7 @@ from seqgen.catalog.family import Family
 from seqgen.catalog.grid import points
 from seqgen.catalog.listing import read_listing
 from seqgen.catalog.sequence import parse_sequence, settled
-from seqgen.catalog.shapes import LINE_KINDS, Line, read_shape
-from seqgen.catalog.shapes import Triangle as Triangle
+from seqgen.catalog.shapes import LINE_KINDS, Line, Triangle, read_shape
 from seqgen.catalog.structure import first_defined_index
 from seqgen.formula.nodes import Literal, Node, shifted, substitute
 from seqgen.formula.printer import unparse
@@ -20,7 +19,7 @@ _ASSERTION_KEYS = (
     *("oeis", "formula", "terms", "from", "to", "each", "up_to_shift"),
     *("triangle", "array", *LINE_KINDS),
 )
-_MENTION_KEYS = ("oeis", "section", "via", "waived")
+_MENTION_KEYS = ("oeis", "section", "via", "offset", "waived")
 KEYS = (*_ASSERTION_KEYS, "offset", "section", "via", "reading", "erratum", "waived")
 # A correction that gives one key of a group drops the others.
 _ALTERNATIVES = ({"formula", "terms"}, {"triangle", "array"}, set(LINE_KINDS))
@@ -119,6 +118,10 @@ class Claim(NamedTuple):
         return None if assertion.line or assertion.up_to_shift or assertion.listed else assertion
 
     @property
+    def text(self) -> str:
+        return str(self.printed)
+
+    @property
     def correction_text(self) -> str:
         if self.correction is None:
             return ""
@@ -133,6 +136,19 @@ class Mention(NamedTuple):
     waiver: str
     via: str
     place: Place
+    offsets: Mapping[str, int] = {}
+    text: str = "no formula"
+    correction_text: str = ""
+    note: str = ""
+    reading: str = ""
+
+    @property
+    def entry(self) -> str:
+        return self.oeis
+
+    @property
+    def assertions(self) -> list[tuple[str, Assertion]]:
+        return []
 
 
 def read_claim(entry: Entry, families: Mapping[str, Family]) -> Claim | Mention:
@@ -140,9 +156,11 @@ def read_claim(entry: Entry, families: Mapping[str, Family]) -> Claim | Mention:
     section = entry.get("section", str, "")
     is_blank = "formula" in entry and not entry.formula("formula").strip()
     if "waived" in entry:
-        return Mention(oeis, section, _waiver(entry, is_blank), via, entry.place)
+        return Mention(
+            oeis, section, _waiver(entry, is_blank), via, entry.place, _offset(entry, oeis)
+        )
     if is_blank and "terms" not in entry:
-        return Mention(oeis, section, "", via, entry.place)
+        return Mention(oeis, section, "", via, entry.place, _offset(entry, oeis))
     if is_blank:
         entry = _without(entry, {"formula"})
     warnings: list[str] = []

@@ -32,6 +32,11 @@ class Triangle(NamedTuple):
                 index, last_filled = index + columns.stop - columns.start, row
             row += 1
 
+    def cell(self, index: int) -> tuple[int, int]:
+        """The row and the column at a flat index."""
+        row, columns, first = next(one for one in self.rows() if index < one[2] + len(one[1]))
+        return row, columns[index - first]
+
 
 class Line(NamedTuple):
     """One row, column or diagonal. What is None of the table's shape follows the entry's offset."""
@@ -94,7 +99,8 @@ def read_shape(claim: Entry) -> tuple[Triangle | None, Line | None]:
             raise claim.error("an array needs the row, column or diagonal that is claimed")
         if "triangle" not in claim:
             return None, None
-        return Triangle(shape.get("by", str), _columns(shape), shape.index("first_row") or 0), None
+        first_row = shape.index("first_row") if "first_row" in shape else claim.index("offset")
+        return Triangle(shape.get("by", str), _columns(shape), first_row or 0), None
     line = Line(kinds[0], claim.index(kinds[0]) or 0)
     if "array" not in claim:
         columns = _columns(shape) if "columns" in shape else None

@@ -1,16 +1,22 @@
 """Statements: the formulas of a paper, as printed, with the corrections of those that fail."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from seqgen.catalog.entries import Entry, Place
-from seqgen.catalog.family import Family
-from seqgen.formula.nodes import Node, free_names
+from seqgen.catalog.family import Family, bind
+from seqgen.catalog.listing import read_listing
+from seqgen.catalog.sequence import parse_sequence
+from seqgen.formula.nodes import Chain, Node, free_names
 from seqgen.formula.parser import parse
-from seqgen.formula.resolver import resolve
+from seqgen.notices import warnings_to
 
-KEYS = ("label", "number", "section", "part", "statement", "where", "grid", "reading", "erratum")
+_LISTING_KEYS = {"formula", "terms", "from"}
+KEYS = (
+    *("label", "number", "section", "part", "statement", "where", "grid", "reading", "erratum"),
+    *sorted(_LISTING_KEYS),
+)
 ERRATUM_KINDS = ("misprint", "edge", "convention")
 
 
@@ -22,6 +28,7 @@ class Erratum(NamedTuple):
     correction: Node
     edge: Node | None  # where the printed form fails, for the kind "edge"
     edge_text: str
+    grid: dict[str, str]  # a corrected list may be longer or shorter
 
 
 class Statement(NamedTuple):
@@ -37,6 +44,13 @@ class Statement(NamedTuple):
     reading: str  # how a slip of notation was understood
     erratum: Erratum | None
     place: Place
+    is_listing: bool = False  # of a sequence's terms, rather than a condition
+    warnings: Sequence[str] = ()  # from reading it
+
+    @property
+    def trees(self) -> list[Node]:
+        corrected = [self.erratum.correction, self.erratum.edge] if self.erratum else []
+        return [self.printed, self.where, *filter(None, corrected)]
 
     @property
     def name(self) -> str:
@@ -47,45 +61,89 @@ def read_statement(
     entry: Entry, families: Mapping[str, Family], shared_grid: Mapping[str, str]
 ) -> Statement:
     grid = {**shared_grid, **entry.formulas("grid")}
-
-    def read(source: Entry, key: str, text: str) -> Node:
-        with source.place.blamed(key):
-            tree = parse(text)
-            return resolve(tree, free_names(tree).intersection(grid), families)
-
-    text = _on_one_line(entry.get("statement", str))
-    erratum = None
-    if "erratum" in entry:
-        table = entry.inner("erratum", ("kind", "note", "edits", "statement", "edge"))
-        kind = table.get("kind", str)
-        if kind not in ERRATUM_KINDS:
-            raise table.error(f"kind must be one of {', '.join(ERRATUM_KINDS)}")
-        if ("edge" in table) != (kind == "edge"):
-            raise table.error('kind = "edge" goes with edge, the condition under which it fails')
-        edits, corrected = _correct(table, text)
-        edge = table.get("edge", str, "")
-        erratum = Erratum(
-            kind,
-            table.get("note", str, ""),
-            edits,
-            corrected,
-            read(table, "correction", corrected),
-            read(table, "edge", edge) if kind == "edge" else None,
-            edge,
-        )
+    warnings: list[str] = []
+    with warnings_to(warnings.append):
+        if "terms" in entry:
+            printed = _listing(entry, families, grid)
+        elif stray := _LISTING_KEYS.intersection(entry.table):
+            raise entry.error(f"{min(stray)} goes with terms; a condition is written as statement")
+        else:
+            text = _on_one_line(entry.get("statement", str))
+            printed = _Form(text, _read(entry, "statement", text, grid, families), grid)
+        where_text = entry.get("where", str, "")
+        where = _read(entry, "where", where_text or "1", printed.grid, families)
+        erratum = _erratum(entry, printed, families) if "erratum" in entry else None
     return Statement(
         entry.get("label", str),
         entry.formula("number", "").strip("() "),
         entry.get("section", str, ""),
         entry.get("part", str, ""),
-        text,
-        read(entry, "statement", text),
-        read(entry, "where", entry.get("where", str, "1")),
-        entry.get("where", str, ""),
-        grid,
+        printed.text,
+        printed.tree,
+        where,
+        where_text,
+        printed.grid,
         entry.get("reading", str, ""),
         erratum,
         entry.place,
+        "terms" in entry,
+        warnings,
+    )
+
+
+class _Form(NamedTuple):
+    text: str
+    tree: Node
+    grid: dict[str, str]
+
+
+def _read(
+    entry: Entry, key: str, text: str, grid: Mapping[str, str], families: Mapping[str, Family]
+) -> Node:
+    with entry.place.blamed(key):
+        tree = parse(text, grid, families)
+        return bind(tree, free_names(tree).intersection(grid), families)
+
+
+def _listing(entry: Entry, families: Mapping[str, Family], grid: dict[str, str]) -> _Form:
+    """That a sequence has the terms printed for it."""
+    if "statement" in entry:
+        raise entry.error("terms go with formula, the sequence that they are of, not statement")
+    text = _on_one_line(entry.formula("formula"))
+    with entry.place.blamed("formula"):
+        sequence = parse_sequence(text, families)
+    first = entry.index("from")
+    terms, listed, indices = read_listing(
+        entry, sequence.indices(None).start if first is None else first
+    )
+    span = f"{indices.start}..{indices[-1]}"
+    equation = Chain(("==",), (sequence.formula, listed))
+    return _Form(f"{text} is {terms} for n = {span}", equation, grid | {"n": span})
+
+
+def _erratum(entry: Entry, printed: _Form, families: Mapping[str, Family]) -> Erratum:
+    is_listing = "terms" in entry
+    corrections = sorted(_LISTING_KEYS) if is_listing else ["edits", "statement"]
+    table = entry.inner("erratum", ("kind", "note", "edge", *corrections))
+    kind = table.get("kind", str)
+    if kind not in ERRATUM_KINDS:
+        raise table.error(f"kind must be one of {', '.join(ERRATUM_KINDS)}")
+    if ("edge" in table) != (kind == "edge"):
+        raise table.error('kind = "edge" goes with edge, the condition under which it fails')
+    edits: tuple[tuple[str, str], ...] = ()
+    if is_listing:
+        changed = Entry(entry.table | table.table, table.place, None)
+        corrected = _listing(changed, families, printed.grid)
+    else:
+        edits, text = _correct(table, printed.text)
+        corrected = _Form(
+            text, _read(table, "correction", text, printed.grid, families), printed.grid
+        )
+    edge_text = table.get("edge", str, "")
+    edge = _read(table, "edge", edge_text, printed.grid, families) if kind == "edge" else None
+    note = table.get("note", str, "")
+    return Erratum(
+        kind, note, edits, corrected.text, corrected.tree, edge, edge_text, corrected.grid
     )
 
 

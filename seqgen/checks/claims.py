@@ -1,72 +1,85 @@
-"""Check claims: compare the stored terms of each with its evidence, and give a verdict."""
+"""Check claims: compare the terms of each with its evidence, and give a verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from seqgen.catalog.claim import Assertion, Claim
+from seqgen.catalog.claim import Assertion, Claim, Mention
+from seqgen.catalog.family import calls_in
 from seqgen.catalog.loader import Catalog
-from seqgen.checks.nearby import find_nearby
-from seqgen.engine.core import Engine
+from seqgen.catalog.published import entries_called
+from seqgen.catalog.structure import first_defined_index
+from seqgen.checks.bfiles import first_begun
+from seqgen.checks.differences import (
+    Hints,
+    first_difference,
+    hints,
+    resting_on,
+    sentences,
+    spans,
+    why_missed,
+)
+from seqgen.checks.placing import Placed, best_offset, needs_offset, place
+from seqgen.checks.records import Records
+from seqgen.checks.trials import Bench, Trial, contained, is_obstacle
 from seqgen.errors import SeqgenError, excerpt
-from seqgen.formula.printer import unparse
+from seqgen.formula.nodes import affine
 from seqgen.limits import Limits
-from seqgen.oeis.evidence import Comparison, Difference, Evidence, compare, is_cut_off
-from seqgen.oeis.pins import load_pins
-from seqgen.oeis.sources import Missing, Sources, gather
+from seqgen.oeis.evidence import Difference, Evidence, Missing, Withdrawal, is_cut_off
+from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
-from seqgen.store.build import build
-from seqgen.store.database import Store, open_store
-from seqgen.store.tabulation import Tabulation, blaming, claimed
+from seqgen.store.database import open_store, storable
 
 _SAMPLE_TERMS = 40
 
 
 class Verdict(NamedTuple):
-    claim: Claim
-    status: str  # "confirmed", "erratum", "mismatch" or "unavailable"
+    claim: Claim | Mention
+    status: str  # "confirmed", "erratum", "mismatch", "unavailable" or "waived"
     evidence: str
     compared: range = range(0)  # of the correction, for an erratum
     detail: str = ""
     difference: Difference | None = None
-    suggestion: Assertion | None = None
+    hints: Hints = Hints()
     sample: Sequence[str] = ()
+    cells: Sequence[int] = ()  # the entry's own indices of the terms compared
+    shift: int | None = None  # a(n) = formula(n + shift), for a claim made up to a shift
+    offset: int | None = None  # at which the terms agree, where the entry's is not known
+    calls: Sequence[str] = ()  # the entries on whose published terms the formula rests
+    withdrawal: Withdrawal | None = None
+    is_unallocated: bool = False
+    is_tampered: bool = False
+    warnings: Sequence[str] = ()
 
 
-class _Trial(NamedTuple):
-    """One assertion against its evidence: the first instance that fails, or else the first."""
-
-    table: Tabulation
-    terms: list[str]
-    comparison: Comparison
-    where: str  # names the instance, if there are several
-
-
-def select_claims(catalog: Catalog, anumbers: Sequence[str]) -> list[Claim]:
-    if not catalog.claims:
+def select_claims(catalog: Catalog, anumbers: Sequence[str]) -> list[Claim | Mention]:
+    if not catalog.citations:
         raise SeqgenError(f"{catalog.path} has no [[claim]], so there is nothing to compare")
-    if unknown := sorted(set(anumbers) - {claim.oeis for claim in catalog.claims}):
+    known = {oeis for claim in catalog.citations for oeis in (claim.oeis, claim.entry)}
+    if unknown := sorted(set(anumbers) - known):
         raise SeqgenError(f"the catalog has no claim about {', '.join(unknown)}")
-    return [claim for claim in catalog.claims if not anumbers or claim.oeis in anumbers]
+    chosen = set(anumbers) or known
+    return [claim for claim in catalog.citations if {claim.oeis, claim.entry} & chosen]
+
+
+def cited_by(claims: Iterable[Claim | Mention]) -> list[str]:
+    """The entries that are compared."""
+    return list(dict.fromkeys(oeis for claim in claims for oeis, _ in claim.assertions))
+
+
+def called_by(claims: Iterable[Claim | Mention]) -> list[str]:
+    formulas = (assertion.formula for claim in claims for _, assertion in claim.assertions)
+    return sorted({oeis for formula in formulas for oeis in entries_called(formula)})
 
 
 def validate(
     catalog: Catalog, anumbers: Sequence[str], sources: Sources, limits: Limits, progress: Progress
 ) -> list[Verdict]:
-    claims = select_claims(catalog, anumbers)
-    pins = load_pins(catalog.path)
+    claims, records = select_claims(catalog, anumbers), Records(catalog, limits)
+    catalog.use_published(records.published)
     with open_store() as store:
-        cited = list(dict.fromkeys(claim.oeis for claim in claims))
-        found = gather(cited, sources, pins, limits, progress)
-        tables = [
-            claimed(assertion, formula, evidence, claim.place)
-            for claim in claims
-            if isinstance(evidence := found[claim.oeis], Evidence)
-            for assertion in filter(None, (claim.printed, claim.correction))
-            for formula in assertion.instances()
-        ]
-        build(store, tables, limits, progress)
-        judge = _Judge(store, pins, limits)
-        verdicts = [judge.verdict(claim, found[claim.oeis]) for claim in claims]
+        records.gather(cited_by(claims) + called_by(claims), sources, progress)
+        judge = _Judge(records, Bench(limits, store))
+        verdicts = list(map(judge.verdict, progress.track(claims, len(claims), "Validating")))
         store.record(catalog.path, map(_as_row, verdicts))
     return verdicts
 
@@ -75,95 +88,163 @@ def _as_row(verdict: Verdict) -> dict[str, Any]:
     return {
         "oeis": verdict.claim.oeis,
         "section": verdict.claim.section,
-        "statement": str(verdict.claim.printed),
+        "statement": verdict.claim.text,
         "status": verdict.status,
         "evidence": verdict.evidence,
         "terms_compared": len(verdict.compared),
-        "detail": verdict.detail.encode(errors="replace").decode(),
+        "detail": storable(verdict.detail),
     }
 
 
-def describe(difference: Difference) -> str:
-    if difference.published is None or difference.computed is None:
-        block = difference.indices
-        return (
-            f"a term in n={block.start}..{block[-1]} differs from its pinned digest "
-            "(--fetch or --bfiles shows which)"
-        )
-    published, computed = difference.published, difference.computed
-    text = f"published {excerpt(published, 80)}, computed {excerpt(computed, 80)}"
-    if published != computed and excerpt(published, 80) == excerpt(computed, 80):
-        pairs = enumerate(zip(published + " ", computed + " ", strict=False))
-        at = next(place for place, (one, other) in pairs if one != other)
-        text += (
-            f" (from digit {at + 1}: {published[at : at + 10]} against {computed[at : at + 10]})"
-        )
-    return f"n={difference.indices.start}: {text}"
-
-
-def require_integers(table: Tabulation, terms: Sequence[str]) -> None:
-    with blaming(table.place):
-        for n, term in zip(table.indices, terms, strict=True):
-            if "/" in term:
-                raise SeqgenError(
-                    f"{unparse(table.formula)} is the fraction {excerpt(term)} at n={n}, "
-                    "but a b-file holds integers"
-                )
+def _withdrawn(oeis: str, withdrawal: Withdrawal | None) -> str:
+    if withdrawal is None:
+        return ""
+    replaced = f", and replaced by {withdrawal.replacement}" if withdrawal.replacement else ""
+    return f"{oeis} is withdrawn{replaced}"
 
 
 class _Judge:
-    def __init__(self, store: Store, pins: Mapping[str, Evidence], limits: Limits) -> None:
-        self.store, self.pins, self.limits = store, pins, limits
-        self.engine = Engine(limits, quick_cells=0)
+    def __init__(self, records: Records, bench: Bench) -> None:
+        self.records, self.bench = records, bench
 
-    def verdict(self, claim: Claim, evidence: Evidence | Missing) -> Verdict:
-        if isinstance(evidence, Missing):
-            return Verdict(claim, "unavailable", "b-file", detail=evidence.cause)
-        assertion = claim.correction or claim.printed
-        trial = self.trial(claim, assertion, evidence)
-        compared, difference = trial.comparison
-        verdict = Verdict(
-            claim, "confirmed", evidence.kind, compared, sample=trial.terms[:_SAMPLE_TERMS]
-        )
-        if not compared or (difference and is_cut_off(evidence, difference)):
-            span = f"{evidence.indices.start}..{evidence.indices[-1]}"
-            cause = f"no term was compared: the claim covers none of the published n={span}"
-            if difference:
-                cause = f"the b-file is cut off within its last term, n={evidence.indices[-1]}"
-            return Verdict(claim, "unavailable", evidence.kind, detail=cause)
-        if difference:
-            return self.mismatch(
-                verdict._replace(difference=difference), assertion, trial, evidence
-            )
-        if claim.correction is None:
-            return verdict._replace(detail=self.shrinkage(claim, evidence))
-        printed = self.trial(claim, claim.printed, evidence)
-        if (difference := printed.comparison.difference) is None:
-            cause = "an erratum is recorded, but the printed form does not fail; remove the erratum"
-            return verdict._replace(status="mismatch", detail=cause)
-        if tampering := self.tampering(printed):
-            return verdict._replace(status="mismatch", detail=tampering)
+    def verdict(self, claim: Claim | Mention) -> Verdict:
+        if isinstance(claim, Mention):
+            return self.mention(claim)
+        verdict = self.outcome(claim, *claim.assertions[-1], wants_hints=True)
+        if claim.correction and verdict.status == "mismatch":
+            verdict = verdict._replace(detail=f"the recorded correction fails: {verdict.detail}")
+        elif claim.correction and verdict.status == "confirmed":
+            verdict = self.erratum(claim, verdict)
+        calls, warnings = called_by([claim]), dict.fromkeys([*claim.warnings, *verdict.warnings])
+        detail = sentences([verdict.detail, resting_on(calls)])
+        return verdict._replace(detail=detail, calls=calls, warnings=list(warnings))
+
+    def mention(self, claim: Mention) -> Verdict:
+        found = self.records.evidence(claim.oeis)
+        status = "waived" if claim.waiver else "unavailable"
+        detail = claim.waiver or 'the claim is not filled in; give its formula, or waived = "why"'
+        verdict = Verdict(claim, status, "entry", withdrawal=found.withdrawal)
+        if isinstance(found, Missing) and found.is_unallocated:
+            return _missing(verdict._replace(status="unavailable"), claim.oeis, found)
         return verdict._replace(
-            status="erratum", detail=_failure(printed, difference), difference=difference
+            detail=sentences([_withdrawn(claim.oeis, found.withdrawal), detail])
         )
 
-    def trial(self, claim: Claim, assertion: Assertion, evidence: Evidence) -> _Trial:
-        instances, trials = assertion.instances(), []
-        for formula in instances:
-            table = claimed(assertion, formula, evidence, claim.place)
-            terms = self.store.read(table.heading.fingerprint, table.indices)
-            if terms is None:
-                # Another run has just stored its own definition under this name.
-                terms = list(table.generate(self.engine))
-            where = f"{unparse(formula)}: " if len(instances) > 1 else ""
-            trials.append(_Trial(table, terms, compare(evidence, table.indices, terms), where))
-            if trials[-1].comparison.difference:
-                return trials[-1]
-        return min(trials, key=lambda trial: len(trial.comparison.compared))
+    def erratum(self, claim: Claim, corrected: Verdict) -> Verdict:
+        """The printed form must fail, or cite an entry that should not be cited."""
+        printed = self.outcome(claim, claim.oeis, claim.printed, wants_hints=False)
+        verdict = corrected._replace(
+            detail=printed.detail,
+            difference=printed.difference,
+            withdrawal=corrected.withdrawal or printed.withdrawal,
+            is_unallocated=printed.is_unallocated,
+            warnings=[*printed.warnings, *corrected.warnings],
+        )
+        if printed.is_tampered:
+            return verdict._replace(status="mismatch")
+        is_miscited = claim.meant and (printed.withdrawal or printed.is_unallocated)
+        if printed.status == "mismatch" or is_miscited:
+            remark = corrected.detail and f"as corrected: {corrected.detail}"
+            return verdict._replace(status="erratum", detail=sentences([printed.detail, remark]))
+        if printed.status == "unavailable":
+            cause = f"the correction holds, but the printed form was not judged: {printed.detail}"
+            return verdict._replace(status="unavailable", detail=cause)
+        cause = "an erratum is recorded, but the printed form does not fail; remove the erratum"
+        return verdict._replace(status="mismatch", detail=cause)
 
-    def tampering(self, trial: _Trial) -> str:
-        fresh = trial.table.generate(self.engine)
-        for n, stored, term in zip(trial.table.indices, trial.terms, fresh, strict=True):
+    def outcome(self, claim: Claim, oeis: str, assertion: Assertion, wants_hints: bool) -> Verdict:
+        """One assertion on its own: confirmed, a mismatch, or unavailable."""
+        found = self.records.evidence(oeis)
+        verdict = Verdict(claim, "unavailable", "b-file", withdrawal=found.withdrawal)
+        if isinstance(found, Missing):
+            verdict = _missing(verdict, oeis, found)
+        else:
+            stated = claim.offsets.get(oeis, self.records.stated_offsets.get(oeis))
+            verdict = verdict._replace(evidence=found.kind)
+            if stated is not None and not found.has_offset:
+                found = found.from_offset(stated)
+            try:
+                with contained():
+                    verdict = self.against(verdict, oeis, assertion, found, wants_hints)
+            except SeqgenError as error:
+                status = "unavailable" if is_obstacle(error) else "mismatch"
+                verdict = verdict._replace(status=status, detail=str(error))
+            if stated not in (None, found.indices.start):
+                conflict = f"offset = {stated} is set aside: {oeis} starts at {found.indices.start}"
+                verdict = verdict._replace(warnings=[*verdict.warnings, conflict])
+        return verdict._replace(
+            detail=sentences([_withdrawn(oeis, found.withdrawal), verdict.detail])
+        )
+
+    def against(
+        self, verdict: Verdict, oeis: str, assertion: Assertion, found: Evidence, wants_hints: bool
+    ) -> Verdict:
+        if not found.has_offset and needs_offset(assertion):
+            return self.without_offset(verdict, oeis, assertion, found, wants_hints)
+        placed = place(assertion, found, self.bench)
+        evidence, trial = placed.evidence, self.bench.trial(*placed[:2], None, keeps=True)
+        verdict = verdict._replace(
+            compared=trial.compared,
+            cells=evidence.in_entry(trial.compared),
+            sample=trial.computed.terms[:_SAMPLE_TERMS],
+            warnings=trial.computed.warnings,
+        )
+        if cause := _why_void(trial, placed, oeis):
+            return verdict._replace(compared=range(0), cells=(), detail=cause)
+        if trial.difference:
+            verdict = self.mismatch(verdict, oeis, trial, placed, wants_hints)
+        if assertion.up_to_shift and (trial.difference or placed.shift is None):
+            nearest = f"with n{placed.shift:+d} in place of n, " if placed.shift else ""
+            detail = "no shift makes the terms agree" + f"; {nearest}{verdict.detail}" * bool(
+                trial.difference
+            )
+            return verdict._replace(status="mismatch", detail=detail)
+        if trial.difference:
+            return verdict
+        if trial.comparison.missed:
+            return verdict._replace(detail=why_missed(trial))
+        remarks = [*_remarks(trial, placed, assertion), self.shrinkage(oeis, found)]
+        shift = placed.shift if evidence.has_offset or evidence.cells else None
+        return verdict._replace(status="confirmed", detail=sentences(remarks), shift=shift)
+
+    def without_offset(
+        self, verdict: Verdict, oeis: str, assertion: Assertion, found: Evidence, wants_hints: bool
+    ) -> Verdict:
+        lack = f"the index has no offset for {oeis}"
+        remedy = "`seqgen index --entries` supplies offsets, and a claim may state one"
+        if not (best := best_offset(assertion, found, self.bench)):
+            return verdict._replace(detail=f"{lack}; {remedy}, as in `offset = 1`")
+        offset, trial = best
+        placed = place(assertion, found.from_offset(offset), self.bench)
+        if not trial.difference:
+            return verdict._replace(
+                offset=offset,
+                detail=f"{lack}; {len(trial.compared):,} terms agree if it is {offset}. "
+                f"If the entry's is, add `offset = {offset}` to the claim",
+            )
+        verdict = self.mismatch(
+            verdict._replace(compared=trial.compared), oeis, trial, placed, wants_hints
+        )
+        detail = f"{lack}, and none makes the terms agree; at offset {offset}, {verdict.detail}"
+        return verdict._replace(detail=detail)
+
+    def mismatch(
+        self, verdict: Verdict, oeis: str, trial: Trial, placed: Placed, wants_hints: bool
+    ) -> Verdict:
+        detail = first_difference(trial, placed.assertion)
+        verdict = verdict._replace(status="mismatch", difference=trial.difference, detail=detail)
+        if tampering := self.tampering(trial):
+            return verdict._replace(detail=f"{detail}; {tampering}", is_tampered=True)
+        if not wants_hints:
+            return verdict
+        found = hints(trial, placed.assertion, placed.evidence, self.bench, oeis)
+        return verdict._replace(detail=detail + found.text, hints=found)
+
+    def tampering(self, trial: Trial) -> str:
+        if not trial.computed.is_stored:
+            return ""
+        fresh = self.bench.calculator.terms(trial.table).terms
+        for n, stored, term in zip(trial.table.indices, trial.computed.terms, fresh, strict=False):
             if stored != term:
                 return (
                     f"the stored term at n={n} is {excerpt(stored)}, but the definition gives "
@@ -171,35 +252,48 @@ class _Judge:
                 )
         return ""
 
-    def mismatch(
-        self, verdict: Verdict, assertion: Assertion, trial: _Trial, evidence: Evidence
-    ) -> Verdict:
-        claim = verdict.claim
-        assert verdict.difference is not None
-        detail = _failure(trial, verdict.difference)
-        if tampering := self.tampering(trial):
-            return verdict._replace(status="mismatch", detail=f"{detail}; {tampering}")
-        require_integers(trial.table, trial.terms)
-        if claim.correction:
-            detail = f"the recorded correction fails: {detail}"
-        suggestion = None
-        if nearby := find_nearby(assertion, evidence, claim.place, self.limits):
-            change, suggestion = nearby
-            detail += f". Holds {change}: {suggestion}"
-        return verdict._replace(status="mismatch", detail=detail, suggestion=suggestion)
-
-    def shrinkage(self, claim: Claim, evidence: Evidence) -> str:
-        pin = self.pins.get(claim.oeis)
+    def shrinkage(self, oeis: str, evidence: Evidence) -> str:
+        pin = self.records.pins.get(oeis)
         if pin and evidence.indices.stop < pin.indices.stop:
             last = evidence.indices[-1]
             return f"the b-file ends at n={last}, the pinned one at n={pin.indices[-1]}"
         return ""
 
 
-def _failure(trial: _Trial, difference: Difference) -> str:
-    cell = ""
-    if (triangle := trial.table.triangle) and difference.published is not None:
-        index = difference.indices.start
-        row, columns, first = next(one for one in triangle.rows() if index < one[2] + len(one[1]))
-        cell = f" (row {row}, {triangle.by}={columns[index - first]})"
-    return trial.where + describe(difference) + cell
+def _missing(verdict: Verdict, oeis: str, missing: Missing) -> Verdict:
+    detail = f"{oeis} is not allocated to a sequence: " * missing.is_unallocated + missing.cause
+    return verdict._replace(detail=detail, is_unallocated=missing.is_unallocated)
+
+
+def _why_void(trial: Trial, placed: Placed, oeis: str) -> str:
+    """Why the comparison shows nothing either way, if so."""
+    published = placed.evidence.indices
+    if not trial.table.indices:
+        return f"no term was compared: the claim covers none of the published {spans([published])}"
+    if trial.difference:
+        is_cut = is_cut_off(placed.evidence, trial.difference)
+        return f"the b-file is cut off within its last term, n={published[-1]}" * is_cut
+    for call in calls_in(trial.table.formula):
+        if call.family.name == oeis and affine(call.args[0], "n") == (1, 0):
+            return f"the formula calls the very terms of {oeis} that it would be compared with"
+    return ""
+
+
+def _remarks(trial: Trial, placed: Placed, assertion: Assertion) -> Iterable[str]:
+    """What a pass rests on, and what it leaves out that the claim does not say."""
+    evidence, compared = placed.evidence, trial.compared
+    if placed.shift is not None:
+        change = f"with n{placed.shift:+d} in place of n" if placed.shift else "with no shift"
+        if assertion.listed:
+            change = f"with its first term at n={placed.assertion.first}"
+        is_numbered = evidence.has_offset or evidence.cells
+        yield f"holds {change}" + ("" if is_numbered else ", counting the entry's terms from n=0")
+    begun = first_begun(trial.table.formula)
+    if assertion.up_to_shift and not assertion.listed:
+        begun = None
+    elif assertion.first is not None or begun == first_defined_index(trial.table.formula):
+        begun = compared.start
+    if not assertion.triangle and (early := evidence.within(begun, compared.start - 1)):
+        yield f"{spans([early])} of the entry lie before the formula's start, and were not compared"
+    if assertion.listed and (beyond := assertion.listed.count(",") + 1 - len(compared)):
+        yield f"{beyond:,} of the listed terms lie outside the published ones"

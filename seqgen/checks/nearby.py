@@ -1,62 +1,85 @@
-"""When a statement fails, search nearby shifts and parameters for one that holds."""
+"""When an assertion fails, search shifts, parameters and later starts for one that holds."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
 
 from seqgen.catalog.claim import Assertion
-from seqgen.catalog.entries import Place
 from seqgen.catalog.family import calls_in
-from seqgen.engine.core import Engine
+from seqgen.checks.alignment import is_convincing, likely_shifts
+from seqgen.checks.trials import Bench
 from seqgen.errors import SeqgenError
 from seqgen.formula.nodes import Apply, Literal, Node, map_children, shifted
-from seqgen.limits import Limits
-from seqgen.oeis.evidence import Evidence, compare
+from seqgen.oeis.evidence import Evidence
 from seqgen.store.tabulation import claimed
 
-_SHIFTS: tuple[int, ...] = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7, 8, -8)
-_SHIFTS_WITH_PARAMETER = _SHIFTS[:5]
-_MOST_CANDIDATES = 150
+_SHIFTS_WITH_PARAMETER = (0, 1, -1, 2, -2)
+_MOST_VARIANTS = 150
 _TRIAL_TERMS = 30
 _FEWEST_AGREEING = 5
-_MOST_SKIPPED = 3
-# A wrong guess must not cost what a real request may.
-_TRIAL_LIMITS = Limits(number_digits=1e5, steps=3e5, additions=1e7)
+_MOST_SKIPPED_BY_VARIANT = 3
+_MOST_LATER_STARTS = 30
 
 
-def find_nearby(
-    assertion: Assertion, evidence: Evidence, place: Place | None, limits: Limits
-) -> tuple[str, Assertion] | None:
-    """What to change, and the changed assertion, which agrees with all of `evidence`."""
-    trial, engine = Engine(_TRIAL_LIMITS, quick_cells=0), Engine(limits, quick_cells=0)
+class Nearby(NamedTuple):
+    change: str
+    assertion: Assertion
+
+    def __str__(self) -> str:
+        return f"Holds {self.change}: {self.assertion}"
+
+
+def find_nearby(assertion: Assertion, evidence: Evidence, bench: Bench) -> Nearby | None:
+    """A changed assertion that agrees with `evidence`, and drops as few terms as can be."""
     later = []
-    for change, candidate in list(_candidates(assertion))[:_MOST_CANDIDATES]:
-        try:
-            start = _agrees_from(candidate, evidence, place, trial)
-            if start is not None and start[1]:
-                later.append((change, candidate._replace(first=start[0])))
-            elif start is not None and change and _holds(candidate, evidence, place, engine):
-                return change, candidate
-        except SeqgenError:
-            continue
-    for change, candidate in later:
-        try:
-            if _holds(candidate, evidence, place, engine):
-                return f"{change}, from n={candidate.first} on".removeprefix(", "), candidate
-        except SeqgenError:
-            continue
-    return None
+    for change, candidate in _candidates(assertion, evidence, bench):
+        with suppress(SeqgenError):
+            if found := _holding(candidate, evidence, bench):
+                if found.first == candidate.first:
+                    return Nearby(change, found) if change else None
+                later.append(Nearby(f"{change}, from n={found.first} on".removeprefix(", "), found))
+    return min(later, key=lambda one: one.assertion.first or 0, default=None)
 
 
-def _candidates(assertion: Assertion) -> Iterator[tuple[str, Assertion]]:
-    variants = [("", assertion.formula, _SHIFTS)]
-    variants += [
-        (*variant, _SHIFTS_WITH_PARAMETER) for variant in _reparameterised(assertion.formula)
+def _candidates(
+    assertion: Assertion, evidence: Evidence, bench: Bench
+) -> Iterator[tuple[str, Assertion]]:
+    yield "", assertion
+    unbounded = assertion if assertion.listed else assertion._replace(first=None, last=None)
+    for shift in filter(None, likely_shifts(unbounded, evidence, bench.guesser)):
+        change, moved = _shifted(assertion, "", shift)
+        if not assertion.triangle or _starts_well(moved, evidence, bench):
+            yield change, moved
+    for change, variant in islice(_variants(assertion, evidence), _MOST_VARIANTS):
+        if _starts_well(variant, evidence, bench):
+            yield change, variant
+
+
+def _shifted(assertion: Assertion, setting: str, shift: int) -> tuple[str, Assertion]:
+    moved = assertion.moved(shift)
+    if assertion.listed:
+        return f"with its first term at n={moved.first}", moved
+    change = " and ".join(filter(None, [setting, f"n{shift:+d} in place of n" if shift else ""]))
+    return f"with {change}", assertion._replace(formula=moved.formula)
+
+
+def _variants(assertion: Assertion, evidence: Evidence) -> Iterator[tuple[str, Assertion]]:
+    if assertion.listed:
+        return
+    changed = [
+        (setting, assertion._replace(formula=formula))
+        for setting, formula in _reparameterised(assertion.formula)
     ]
-    for setting, formula, shifts in variants:
-        for shift in shifts:
-            changes = [setting, f"n{shift:+d} in place of n" if shift else ""]
-            change = " and ".join(filter(None, changes))
-            moved = assertion._replace(formula=shifted(formula, "n", shift))
-            yield (f"with {change}" if change else ""), moved
+    if shape := assertion.triangle:
+        for step in (1, -1):
+            moved = assertion._replace(formula=shifted(assertion.formula, shape.by, step))
+            changed.append((f"{shape.by}{step:+d} in place of {shape.by}", moved))
+        if shape.first_row != (offset := evidence.indices.start):
+            lowered = assertion._replace(triangle=shape._replace(first_row=offset))
+            changed.insert(0, (f"first_row = {offset}", lowered))
+    for setting, variant in changed:
+        yield from (_shifted(variant, setting, shift) for shift in _SHIFTS_WITH_PARAMETER)
 
 
 def _reparameterised(formula: Node) -> Iterator[tuple[str, Node]]:
@@ -82,31 +105,34 @@ def _replaced(node: Node, old: Node, new: Node) -> Node:
     return new if node == old else map_children(node, lambda child: _replaced(child, old, new))
 
 
-def _agrees_from(
-    assertion: Assertion, evidence: Evidence, place: Place | None, engine: Engine
-) -> tuple[int, int] | None:
-    """The index from which the first few terms agree, and how many that skips."""
-    table = claimed(assertion, assertion.instances()[0], evidence, place)
-    start = evidence.indices.start
-    indices = range(table.indices.start, min(table.indices.stop, start + len(evidence.values)))
-    if len(indices := indices[:_TRIAL_TERMS]) < _FEWEST_AGREEING:
-        return None
-    terms = table._replace(indices=indices).generate(engine)
-    wrong = [
-        n for n, term in zip(indices, terms, strict=True) if term != evidence.values[n - start]
-    ]
-    skipped = wrong[-1] + 1 - indices.start if wrong else 0
-    is_enough = skipped <= _MOST_SKIPPED and len(indices) - skipped >= 2 * _FEWEST_AGREEING
-    if skipped and (assertion.triangle or not is_enough):
-        return None
-    return indices.start + skipped, skipped
+def _starts_well(assertion: Assertion, evidence: Evidence, bench: Bench) -> bool:
+    """A cheap test: whether the first terms agree, but for the very first few."""
+    try:
+        table = claimed(assertion, assertion.instances()[0], evidence, None)
+    except SeqgenError:
+        return False
+    published = evidence.values[table.indices.start - evidence.indices.start :][:_TRIAL_TERMS]
+    terms = bench.guesser.terms(table._replace(indices=table.indices[: len(published)])).terms
+    skipped = _MOST_SKIPPED_BY_VARIANT if len(terms) >= 3 * _FEWEST_AGREEING else 0
+    return len(terms) >= _FEWEST_AGREEING and terms[skipped:] == published[skipped : len(terms)]
 
 
-def _holds(assertion: Assertion, evidence: Evidence, place: Place | None, engine: Engine) -> bool:
-    for formula in assertion.instances():
-        table = claimed(assertion, formula, evidence, place)
-        if not table.indices:
-            return False
-        if compare(evidence, table.indices, list(table.generate(engine))).difference:
-            return False
-    return True
+def _holding(assertion: Assertion, evidence: Evidence, bench: Bench) -> Assertion | None:
+    """The assertion from the first n on which it holds, if that leaves enough to mean something."""
+    candidate = assertion
+    for _ in range(_MOST_LATER_STARTS):
+        trial = bench.trial(candidate, evidence, None)
+        if not trial.difference:
+            break
+        last_wrong = trial.comparison.differences[-1].indices[-1]
+        if assertion.listed or last_wrong - evidence.indices.start > 0.8 * len(evidence.indices):
+            return None
+        if assertion.triangle:
+            last_wrong, _ = assertion.triangle.cell(last_wrong)
+        candidate = candidate._replace(first=last_wrong + 1)
+    terms = trial.computed.terms
+    is_varied = len(terms) >= _FEWEST_AGREEING and len(set(terms)) >= _FEWEST_AGREEING
+    is_enough = is_convincing(trial, assertion, evidence)
+    if candidate is not assertion:
+        is_enough = is_varied or (is_enough and len(terms) >= 2 * _FEWEST_AGREEING)
+    return candidate if trial.holds and is_enough else None

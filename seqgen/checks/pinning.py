@@ -1,16 +1,26 @@
-"""Rewrite the pins of a catalog's claims from b-files."""
+"""Rewrite the pins of a catalog's claims, from b-files or from the index's terms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from seqgen.catalog.claim import Claim, Mention
 from seqgen.catalog.loader import Catalog
-from seqgen.checks.claims import describe, select_claims
+from seqgen.catalog.published import entries_called
+from seqgen.checks.claims import called_by, cited_by, select_claims
+from seqgen.checks.differences import describe
+from seqgen.checks.placing import place
+from seqgen.checks.records import Records
+from seqgen.checks.trials import Bench
+from seqgen.errors import SeqgenError
 from seqgen.limits import Limits
-from seqgen.oeis.evidence import Evidence, compare
-from seqgen.oeis.pins import load_pins, make_pin, read_pins, write_pins
-from seqgen.oeis.sources import Missing, Sources, gather
+from seqgen.oeis.evidence import Evidence, Missing, compare, stretches
+from seqgen.oeis.pins import make_pin, read_pins, write_pins
+from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
+from seqgen.search.index.reader import index_path
+from seqgen.store.tabulation import claimed
 
 
 class Pinned(NamedTuple):
@@ -27,26 +37,71 @@ def pin_claims(
     limits: Limits,
     progress: Progress,
 ) -> Pinned:
-    """An A-number whose b-file cannot be had keeps the pin that it has."""
-    cited = list(dict.fromkeys(claim.oeis for claim in select_claims(catalog, anumbers)))
-    known, kept = load_pins(catalog.path), read_pins(path)
+    """An A-number whose terms cannot be had keeps the pin that it has."""
+    if not sources.fetch and sources.folder is None and not index_path().exists():
+        raise SeqgenError(
+            "pins are made from b-files or from the index: give --fetch or --bfiles DIR, "
+            "or run `seqgen index` first"
+        )
+    in_formulas = _called_in_formulas(catalog)
+    is_audit_only = in_formulas and not catalog.citations and not anumbers
+    claims = [] if is_audit_only else select_claims(catalog, anumbers)
+    called = {*called_by(catalog.citations), *in_formulas}
+    wanted = list(
+        dict.fromkeys(cited_by(claims) + called_by(claims) + in_formulas * (not anumbers))
+    )
+    records, kept, bench = Records(catalog, limits), read_pins(path), Bench(limits)
+    catalog.use_published(records.published)
+    records.gather(wanted, sources, progress)
     result = Pinned({}, {}, {})
-    for oeis, bfile in gather(cited, sources, known, limits, progress).items():
-        old = known.get(oeis)
-        if isinstance(bfile, Missing):
-            result.failures[oeis] = bfile.cause
-        elif old and bfile.ends_in_open_term and bfile.indices.stop < old.indices.stop:
+    for oeis in wanted:
+        old, found = (
+            records.pins.get(oeis),
+            records.with_stated_offset(oeis, records.evidence(oeis)),
+        )
+        if isinstance(found, Missing):
+            result.failures[oeis] = found.cause
+        elif not found.has_offset:
+            result.failures[oeis] = "the index has no offset for it; state `offset` in its claim"
+        elif old and found.ends_in_open_term and found.indices.stop < old.indices.stop:
             result.failures[oeis] = "the b-file seems cut off: it is short, and ends within a line"
-        elif old and old.kind == "digest" and bfile.kind == "entry":
+        elif len(found.values) < len(found.indices):
+            result.pins[oeis] = found  # nothing but its pin is at hand
+        elif old and old.kind == "digest" and found.kind == "entry":
             result.notes[oeis] = "kept the pin of its b-file over the entry's few terms"
-            result.pins[oeis] = old
+            result.pins[oeis] = old._replace(withdrawal=found.withdrawal)
         else:
-            if old and (difference := compare(old, bfile.indices, bfile.values).difference):
-                change = describe(difference).replace("published", "was").replace("computed", "now")
-                result.notes[oeis] = f"the published terms changed: {change}"
-            elif old and bfile.indices.stop < old.indices.stop:
-                result.notes[oeis] = f"now ends at n={bfile.indices[-1]}, not n={old.indices[-1]}"
-            result.pins[oeis] = make_pin(bfile)
+            if old and (change := _change(old, found)):
+                result.notes[oeis] = change
+            covered = _covered(catalog.citations, oeis, found, bench)
+            result.pins[oeis] = make_pin(found, covered, oeis in called)
     if result.pins:
         write_pins(path, kept | result.pins)
     return result
+
+
+def _called_in_formulas(catalog: Catalog) -> list[str]:
+    statements = catalog.statements if catalog.has_own_statements else []
+    return sorted(
+        {oeis for one in statements for tree in one.trees for oeis in entries_called(tree)}
+    )
+
+
+def _change(old: Evidence, new: Evidence) -> str:
+    for difference in compare(old, new.indices, new.values).differences[:1]:
+        change = describe(difference).replace("published", "was").replace("computed", "now")
+        return f"the published terms changed: {change}"
+    if new.indices.stop < old.indices.stop:
+        return f"now ends at n={new.indices[-1]}, not n={old.indices[-1]}"
+    return ""
+
+
+def _covered(
+    claims: Sequence[Claim | Mention], oeis: str, evidence: Evidence, bench: Bench
+) -> Iterator[range]:
+    """The stretches of the entry that claims are made for."""
+    for assertion in (one for claim in claims for of, one in claim.assertions if of == oeis):
+        with suppress(SeqgenError):  # `validate` says what is wrong with it
+            placed, terms, _ = place(assertion, evidence, bench)
+            for formula in placed.instances():
+                yield from stretches(terms.in_entry(claimed(placed, formula, terms, None).indices))

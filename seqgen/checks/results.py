@@ -32,9 +32,18 @@ class ClaimResult:
     correction: str | None
     suggestion: str | None
     difference: TermDifference | None
+    differing: list[list[int]]
+    matches: str | None
+    shift: int | None
+    offset: int | None
+    calls: list[str]
+    withdrawn: bool
+    replacement: str | None
+    unallocated: bool
     detail: str
     note: str
     reading: str
+    warnings: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +68,11 @@ class FormulaResult:
     counterexample: FailingPoint | None
     kind: str | None
     correction: str | None
+    calls: list[str]
     detail: str
     note: str
     reading: str
+    warnings: list[str]
 
 
 class ClaimResults(list[ClaimResult]):
@@ -82,6 +93,7 @@ class FormulaResults(list[FormulaResult]):
 
 def claim_result(verdict: Verdict) -> ClaimResult:
     claim, compared, difference = verdict.claim, verdict.compared, None
+    hints, withdrawal = verdict.hints, verdict.withdrawal
     if verdict.difference:
         indices, published, computed = verdict.difference
         difference = TermDifference(
@@ -95,13 +107,22 @@ def claim_result(verdict: Verdict) -> ClaimResult:
         terms=len(compared),
         first=compared.start if compared else None,
         last=compared[-1] if compared else None,
-        statement=str(claim.printed),
-        correction=str(claim.correction) if claim.correction else None,
-        suggestion=str(verdict.suggestion) if verdict.suggestion else None,
+        statement=claim.text,
+        correction=claim.correction_text or None,
+        suggestion=str(hints.suggestion) if hints.suggestion else None,
         difference=difference,
+        differing=[[stretch.start, stretch[-1]] for stretch in hints.differing],
+        matches=hints.matches,
+        shift=verdict.shift,
+        offset=verdict.offset,
+        calls=list(verdict.calls),
+        withdrawn=withdrawal is not None,
+        replacement=withdrawal.replacement if withdrawal else None,
+        unallocated=verdict.is_unallocated,
         detail=verdict.detail,
         note=claim.note,
         reading=claim.reading,
+        warnings=list(verdict.warnings),
     )
 
 
@@ -121,7 +142,9 @@ def formula_result(finding: Finding) -> FormulaResult:
         counterexample=FailingPoint(**example._asdict()) if example else None,
         kind=erratum.kind if erratum else None,
         correction=erratum.text if erratum else None,
+        calls=list(finding.calls),
         detail=finding.detail,
         note=erratum.note if erratum else "",
         reading=statement.reading,
+        warnings=list(finding.warnings),
     )

@@ -1,20 +1,23 @@
 """`check` and `cited`: the commands that read an author's files."""
 
+import re
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from seqgen.catalog.loader import Catalog
-from seqgen.catalog.sequence import parse_sequence
-from seqgen.checks.cited import coverage
-from seqgen.cli.console import emit, emit_json
-from seqgen.cli.options import PATH, command, format_option, sequence_argument
+from seqgen.cli.console import emit, emit_json, say
+from seqgen.cli.options import PATH, command, format_option, output_option, sequence_argument
 from seqgen.errors import SeqgenError, UnavailableError
-from seqgen.files import decode, read_bytes, read_stream
+from seqgen.files import read_bytes, read_stream
 from seqgen.limits import Limits
-from seqgen.oeis.bfile import parse_bfile
-from seqgen.report.escaping import counted, counted_terms, printable
+from seqgen.oeis.bfile import BFile, parse_bfile
+from seqgen.report.escaping import counted_terms, printable
+
+if TYPE_CHECKING:
+    from seqgen.checks.cited.manuscript import Manuscript
 
 
 def _content(file: Path, limits: Limits) -> bytes:
@@ -26,7 +29,11 @@ def _content(file: Path, limits: Limits) -> bytes:
 @command("check")
 @click.argument("file", type=PATH)
 @sequence_argument("[SEQUENCE]", required=False)
-@click.option("--strict", is_flag=True, help="Fail on a departure from the strict format too.")
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Fail on a departure from the strict format too, and on a line that is not compared.",
+)
 def check_command(
     file: Path, words: tuple[str, ...], strict: bool, catalog: Path | None, limits: Limits
 ) -> None:
@@ -36,8 +43,7 @@ def check_command(
     Example:
       seqgen check b000045.txt "strings(n-2, m=0, lo=2)"
     """
-    families = Catalog(catalog).families
-    sequence = parse_sequence(" ".join(words), families) if words else None
+    loaded = Catalog(catalog)
     bfile = parse_bfile(_content(file, limits), str(file))
     lines = [
         f"{file}:{line}: {what}" + (f" ({count:,} lines)" if count > 1 else "")
@@ -46,54 +52,97 @@ def check_command(
     form = "departs from the strict format" if bfile.departures else "in the strict format"
     lines.append(f"{file}: {counted_terms(bfile.indices)}, {form}")
     is_failure = strict and bool(bfile.departures)
-    if sequence is not None:
-        from seqgen.checks.bfiles import compare_bfile
-
-        compared, mismatch = compare_bfile(bfile, sequence, limits)
-        if not compared:
-            raise UnavailableError(f"no term was compared: {sequence} starts after {file} ends")
-        lines.append(
-            f"MISMATCH {mismatch}"
-            if mismatch
-            else f"Agrees with {sequence}: {counted_terms(compared)}"
-        )
-        is_failure = is_failure or bool(mismatch)
+    if words:
+        found, agrees = _comparison(file, bfile, " ".join(words), strict, loaded, limits)
+        lines, is_failure = lines + found, is_failure or not agrees
     emit(printable(line) + "\n" for line in lines)
     sys.exit(1 if is_failure else 0)
 
 
+def _comparison(
+    file: Path, bfile: BFile, text: str, strict: bool, catalog: Catalog, limits: Limits
+) -> tuple[list[str], bool]:
+    from seqgen.checks.bfiles import compare_bfile
+    from seqgen.checks.records import Records
+    from seqgen.reader import read_sequence
+
+    sequence = read_sequence(text, catalog)
+    catalog.use_published(Records(catalog, limits).published)
+    named = re.fullmatch(r"b([0-9]{6})\D*", file.name)
+    compared, left_out, mismatch = compare_bfile(
+        bfile, sequence, limits, f"A{named[1]}" if named else ""
+    )
+    if not compared and not mismatch:
+        raise UnavailableError(f"no term was compared: {sequence} starts after {file} ends")
+    lines = []
+    if left_out:
+        lines.append(f"Not compared: {counted_terms(left_out)}, before the sequence begins")
+    lines.append(
+        f"MISMATCH {mismatch}" if mismatch else f"Agrees with {sequence}: {counted_terms(compared)}"
+    )
+    return lines, not mismatch and not (strict and left_out)
+
+
 @command("cited")
-@click.argument("file", type=PATH)
+@click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+@click.option("--starter", is_flag=True, help="Print a catalog with a claim to fill in for each.")
+@click.option("--strict", is_flag=True, help="Do not pass if a file could not be followed.")
 @format_option("text", "json")
-def cited_command(file: Path, style: str, catalog: Path | None, limits: Limits) -> None:
+@output_option
+def cited_command(
+    files: tuple[Path, ...],
+    starter: bool,
+    strict: bool,
+    style: str,
+    output: Path | None,
+    catalog: Path | None,
+    limits: Limits,
+) -> None:
     """List a paper's A-numbers that no claim covers.
 
     Fails if there are any. Claims that the paper does not cite are listed too. The paper is TeX,
-    Markdown or plain text.
+    Markdown or plain text, in files or a folder; \\input, \\include and a .bib are followed.
 
     \b
-    Example:
+    Examples:
+      seqgen cited paper.tex --starter > paper.toml
       seqgen cited paper.tex --catalog paper.toml
     """
-    content = _content(file, limits)
-    if content.startswith((b"%PDF", b"PK\x03\x04")):
-        raise SeqgenError(f"{file}: a PDF or a Word file; give its TeX, Markdown or plain text")
-    text = decode(content, str(file))
-    is_tex = file.suffix.lower() in (".tex", ".ltx", ".latex") or "\\begin{document}" in text
-    found = coverage(text, is_tex, Catalog(catalog).claims)
+    from seqgen.checks.cited.coverage import coverage
+    from seqgen.checks.cited.manuscript import read_manuscript
+    from seqgen.report.citations import coverage_document, coverage_lines
+
+    if starter and style == "json":
+        raise SeqgenError("a starter catalog is TOML; leave out --format json")
+    piped = _content(Path("-"), limits) if Path("-") in files else b""
+    paper, loaded = read_manuscript(files, limits, piped), Catalog(catalog)
+    found = coverage(paper.cited, loaded.citations)
+    if starter and paper.cited:
+        _print_starter(paper, loaded, output, limits)
+        return
     if style == "json":
-        emit_json(
-            {"cited": sorted(found.cited), "uncovered": found.uncovered, "uncited": found.uncited}
-        )
-    else:
-        lines = [
-            f"{file}:{found.cited[oeis]}: {oeis} is cited, but no claim covers it"
-            for oeis in found.uncovered
-        ]
-        lines += [f"{oeis} has a claim, but is not cited" for oeis in found.uncited]
-        cited = counted(len(found.cited), "A-number")
-        lines.append(f"{cited} cited, {len(found.uncovered)} without a claim.")
-        emit(printable(line) + "\n" for line in lines)
-    if not found.cited:
-        raise UnavailableError(f"{file} cites no A-number, so nothing was checked")
-    sys.exit(1 if found.uncovered else 0)
+        emit_json(coverage_document(paper, found), output)
+    elif not starter:
+        emit((printable(line) + "\n" for line in coverage_lines(paper, found)), output)
+    if not paper.cited:
+        names = ", ".join(map(str, files))
+        raise UnavailableError(f"{names} cites no A-number, so nothing was checked")
+    sys.exit(1 if found.uncovered else 3 if strict and paper.unfollowed else 0)
+
+
+def _print_starter(
+    paper: "Manuscript", catalog: Catalog, output: Path | None, limits: Limits
+) -> None:
+    """The built-in claims are about another paper, so only a user's own count as made."""
+    from seqgen.checks.records import Records
+    from seqgen.report.citations import starter_catalog
+
+    if output is not None and output.is_file() and output.stat().st_size:
+        raise SeqgenError(f"{output} exists, and may hold your claims; give another name")
+    made = {oeis for one in catalog.citations for oeis in (one.oeis, one.entry) if catalog.path}
+    due = {oeis: location for oeis, location in paper.cited.items() if oeis not in made}
+    records = Records(catalog, limits)
+    entries = {oeis: records.indexed(oeis) for oeis in due}
+    if due and not any(entries.values()):
+        say("The entries' names come from the index; `seqgen index` builds it.")
+    emit(starter_catalog(due, entries), output)

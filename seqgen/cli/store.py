@@ -11,7 +11,6 @@ from seqgen.catalog.sequence import parse_settings
 from seqgen.checks.pinning import pin_claims
 from seqgen.cli.console import Terminal, emit, say
 from seqgen.cli.options import PATH, Span, command, evidence_options, jobs_option, sequence_argument
-from seqgen.errors import SeqgenError
 from seqgen.limits import Limits
 from seqgen.oeis.pins import pins_path
 from seqgen.oeis.sources import Sources
@@ -74,14 +73,14 @@ def pin_command(
     catalog: Path | None,
     limits: Limits,
 ) -> None:
-    """Pin the b-files of the claims, for offline checks.
+    """Pin the published terms of the claims, for offline checks.
+
+    They come from b-files, or with neither --fetch nor --bfiles from the cache and the index.
 
     \b
     Example:
       seqgen pin --catalog paper.toml --fetch
     """
-    if not fetch and bfiles is None:
-        raise SeqgenError("pins are made from b-files: give --fetch or --bfiles DIR")
     path, sources = output or pins_path(catalog), Sources(bfiles, fetch, delay, timeout)
     chosen = list(map(parse_anumber, anumbers))
     result = pin_claims(Catalog(catalog), chosen, sources, path, limits, Terminal())

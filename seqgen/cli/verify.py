@@ -7,21 +7,20 @@ from typing import NoReturn
 
 import click
 
-from seqgen.catalog.anumber import parse_anumber
+from seqgen import api
 from seqgen.catalog.loader import Catalog
-from seqgen.checks.audit import audit
-from seqgen.checks.claims import validate
 from seqgen.cli.console import Terminal, emit, emit_json, say, uses_colour
 from seqgen.cli.options import command, evidence_options, format_option, output_option, together
-from seqgen.limits import Limits
-from seqgen.oeis.sources import Sources
+from seqgen.limits import NO_LIMITS, Limits
 from seqgen.report import github
 from seqgen.report.junit import render_junit
 from seqgen.report.model import Report, claims_report, formulas_report
 from seqgen.report.text import plain, render_text
 
 report_options = together(
-    click.option("--strict", is_flag=True, help="Fail on a known erratum too."),
+    click.option(
+        "--strict", is_flag=True, help="Fail on a known erratum, or a withdrawn entry, too."
+    ),
     click.option("-v", "--verbose", is_flag=True, help="List what holds too."),
     format_option("text", "json", "junit", "html"),
     output_option,
@@ -92,9 +91,19 @@ def validate_command(
       seqgen validate A000045 -v
       seqgen validate --fetch --format html -o report.html
     """
-    loaded, sources = Catalog(catalog), Sources(bfiles, fetch, delay, timeout)
-    verdicts = validate(loaded, list(map(parse_anumber, anumbers)), sources, limits, Terminal())
-    deliver(claims_report(verdicts, loaded.paper), strict, verbose, style, output)
+    loaded = Catalog(catalog)
+    results = api.validate(
+        anumbers,
+        catalog=loaded,
+        bfiles=bfiles,
+        fetch=fetch,
+        delay=delay,
+        timeout=timeout,
+        no_limits=limits == NO_LIMITS,
+        progress=Terminal(),
+    )
+    report = claims_report(results.verdicts, loaded.paper)._replace(symbols=loaded.symbols)
+    deliver(report, strict, verbose, style, output)
 
 
 @command("audit")
@@ -117,9 +126,9 @@ def audit_command(
       seqgen audit ogf_m_klek w_gen -v
     """
     loaded = Catalog(catalog)
-    paper = loaded.paper
     if catalog is not None and not loaded.has_own_statements:
         say(f"{catalog} has no [[formula]], so these are the built-in paper's formulas.")
-        paper = Catalog().paper
-    findings = audit(loaded, labels, limits, Terminal())
-    deliver(formulas_report(findings, paper), strict, verbose, style, output)
+        loaded = Catalog()
+    results = api.audit(labels, catalog=loaded, no_limits=limits == NO_LIMITS, progress=Terminal())
+    report = formulas_report(results.findings, loaded.paper)._replace(symbols=loaded.symbols)
+    deliver(report, strict, verbose, style, output)

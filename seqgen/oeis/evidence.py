@@ -1,12 +1,20 @@
 """Published terms, in full or as digests, and their comparison with computed ones by index."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple, TypeVar
 
 from seqgen.oeis.bfile import BFile
 
 BLOCK = 100
+_T = TypeVar("_T")
+
+
+class Withdrawal(NamedTuple):
+    """That the OEIS has marked an entry as a duplicate, or as wrong."""
+
+    replacement: str | None
 
 
 class Evidence(NamedTuple):
@@ -19,19 +27,59 @@ class Evidence(NamedTuple):
     digests: Sequence[str] = ()
     block: int = BLOCK
     ends_in_open_term: bool = False
+    parts: Sequence[tuple[range, str]] = ()  # digests of the parts of blocks that claims cover
+    withdrawal: Withdrawal | None = None
+    has_offset: bool = True  # if not, the indices count from 0
+    cells: Sequence[int] | None = None  # for one line of a table, the entry's index of each term
 
     def blocks(self) -> Iterator[range]:
         hashed = self.indices[len(self.values) :]
         return (hashed[start : start + self.block] for start in range(0, len(hashed), self.block))
+
+    def hashed(self) -> list[tuple[range, str]]:
+        """Every stretch that has a digest, whole blocks first."""
+        return [*zip(self.blocks(), self.digests, strict=False), *self.parts]
 
     def within(self, first: int | None, last: int | None) -> range:
         start = self.indices.start if first is None else max(first, self.indices.start)
         stop = self.indices.stop if last is None else min(last + 1, self.indices.stop)
         return range(start, max(start, stop))
 
+    def in_entry(self, indices: range) -> Sequence[int]:
+        """The entry's own indices for these."""
+        return indices if self.cells is None else _cut(self.cells, self.indices, indices)
+
+    def from_offset(self, offset: int) -> "Evidence":
+        """For terms whose offset is not known."""
+        return self._replace(indices=range(offset, offset + len(self.values)), has_offset=True)
+
+    def along(self, indices: range, cells: Sequence[int]) -> "Evidence":
+        """The terms at `cells` alone, as a sequence with these indices."""
+        start, place = self.indices.start, dict(zip(cells, indices, strict=True))
+        return self._replace(
+            indices=indices,
+            values=[self.values[i - start] for i in cells if i - start < len(self.values)],
+            digests=(),
+            parts=[
+                (range(place[stretch.start], place[stretch[-1]] + 1), expected)
+                for stretch, expected in self.hashed()
+                if all(index in place for index in stretch)
+            ],
+            ends_in_open_term=self.ends_in_open_term and self.indices[-1] in place,
+            cells=cells,
+        )
+
+
+class Missing(NamedTuple):
+    """Why there is no evidence."""
+
+    cause: str
+    is_unallocated: bool = False  # the OEIS has nothing under that number
+    withdrawal: Withdrawal | None = None
+
 
 class Difference(NamedTuple):
-    """The first term that differs. A digest can only tell the block, and has no values."""
+    """A term that differs. A digest can only tell the block, and has no values."""
 
     indices: range
     published: str | None = None
@@ -39,8 +87,8 @@ class Difference(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    compared: range
-    difference: Difference | None
+    differences: list[Difference]  # by rising index
+    missed: list[range]  # asked about, but not compared
 
 
 def from_bfile(bfile: BFile) -> Evidence:
@@ -50,35 +98,50 @@ def from_bfile(bfile: BFile) -> Evidence:
     )
 
 
-def digest(indices: range, values: Sequence[str]) -> str:
+def digest(indices: Sequence[int], values: Sequence[str]) -> str:
     """128 bits of the SHA-256 of these lines of a strict b-file."""
     lines = "".join([f"{n} {value}\n" for n, value in zip(indices, values, strict=True)])
     return hashlib.sha256(lines.encode()).hexdigest()[:32]
 
 
+def stretches(indices: Iterable[int]) -> list[range]:
+    """Rising indices, as runs of consecutive ones."""
+    runs = (list(run) for _, run in groupby(enumerate(indices), lambda pair: pair[1] - pair[0]))
+    return [range(run[0][1], run[-1][1] + 1) for run in runs]
+
+
+def _cut(items: Sequence[_T], indices: range, wanted: range) -> Sequence[_T]:
+    return items[wanted.start - indices.start : wanted.stop - indices.start]
+
+
 def compare(evidence: Evidence, indices: range, computed: Sequence[str]) -> Comparison:
-    """`computed` holds the terms at `indices`. A block that they cover in part is left out."""
-    start = evidence.indices.start
-    listed = range(max(start, indices.start), min(indices.stop, start + len(evidence.values)))
-    stretches = [listed] if listed else []
-    difference = None
-    for n in listed:
-        published, mine = evidence.values[n - start], computed[n - indices.start]
-        if published != mine:
-            difference = Difference(range(n, n + 1), published, mine)
-            break
-    for block, expected in zip(evidence.blocks(), evidence.digests, strict=True):
-        if block.start in indices and block[-1] in indices:
-            stretches.append(block)
-            values = computed[block.start - indices.start : block.stop - indices.start]
-            if difference is None and digest(block, values) != expected:
-                difference = Difference(block)
-    compared = range(stretches[0].start, stretches[-1].stop) if stretches else range(0)
-    return Comparison(compared, difference)
+    """`computed` holds the first terms at `indices`. Only a whole digest can be compared."""
+    known, start = indices[: len(computed)], evidence.indices.start
+    listed = range(max(start, known.start), min(known.stop, start + len(evidence.values)))
+    differences = [
+        Difference(range(n, n + 1), published, mine)
+        for n in listed
+        if (published := evidence.values[n - start]) != (mine := computed[n - known.start])
+    ]
+    left = set(evidence.within(indices.start, indices.stop - 1)).difference(listed)
+    for stretch, expected in evidence.hashed():
+        if stretch.start in left and stretch[-1] in known:
+            left.difference_update(stretch)
+            if digest(evidence.in_entry(stretch), _cut(computed, known, stretch)) != expected:
+                differences.append(Difference(stretch))
+    # No published term is a fraction, whatever else is known of it.
+    differences += [
+        Difference(range(n, n + 1), None, computed[n - known.start])
+        for n in left
+        if n in known and "/" in computed[n - known.start]
+    ]
+    differences.sort(key=lambda difference: difference.indices.start)
+    return Comparison(differences, stretches(sorted(left)))
 
 
 def is_cut_off(evidence: Evidence, difference: Difference) -> bool:
-    """Whether the one thing wrong is a last line that stops part of the way through its term."""
+    """Whether it is a last line that stops part of the way through its term."""
     _, published, computed = difference
     is_last = evidence.ends_in_open_term and difference.indices.stop == evidence.indices.stop
-    return bool(is_last and published and computed and computed.startswith(published))
+    is_begun = published and computed and "/" not in computed and computed.startswith(published)
+    return bool(is_last and is_begun)

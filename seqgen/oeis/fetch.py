@@ -6,10 +6,10 @@ from contextlib import closing
 
 from seqgen.errors import SeqgenError, UnavailableError
 from seqgen.limits import Limits
-from seqgen.oeis.bfile import BFile, bfile_name, parse_bfile
+from seqgen.oeis.bfile import BFile, NoTermsYet, bfile_name, parse_bfile
 from seqgen.oeis.cache import Cache
-from seqgen.oeis.client import Client
-from seqgen.oeis.evidence import Evidence
+from seqgen.oeis.client import Client, NotFoundError
+from seqgen.oeis.evidence import Evidence, Missing
 from seqgen.progress import Progress
 
 
@@ -20,7 +20,7 @@ def fetch_bfiles(
     pins: Mapping[str, Evidence],
     limits: Limits,
     progress: Progress,
-) -> dict[str, str]:
+) -> dict[str, Missing]:
     """Returns the cause for each A-number that could not be had."""
     began = cache.begin_fetch()
 
@@ -41,8 +41,10 @@ def fetch_bfiles(
         for oeis in progress.track(due, len(due), "Fetching"):
             try:
                 _refresh(oeis, client, cache, pins.get(oeis), limits)
+            except (NotFoundError, NoTermsYet) as error:
+                failures[oeis] = Missing(str(error), is_unallocated=True)
             except UnavailableError as error:
-                failures[oeis] = str(error)
+                failures[oeis] = Missing(str(error))
     if not client.gave_up:
         cache.finish_fetch()
     return failures
@@ -56,6 +58,8 @@ def _refresh(oeis: str, client: Client, cache: Cache, pin: Evidence | None, limi
     content = cached.content if cached and not reply.is_modified else body.getvalue()
     try:
         bfile = parse_bfile(content, client.url + path)
+    except NoTermsYet:
+        raise
     except SeqgenError as error:
         raise UnavailableError(f"{error} (not cached; try again later)") from None
     if _looks_cut_off(bfile, reply.is_framed, pin):

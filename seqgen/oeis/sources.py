@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from seqgen.errors import SeqgenError
 from seqgen.limits import Limits
-from seqgen.oeis.bfile import bfile_name, parse_bfile, read_bfile
+from seqgen.oeis.bfile import NoTermsYet, bfile_name, parse_bfile, read_bfile
 from seqgen.oeis.cache import Cache
-from seqgen.oeis.evidence import Evidence, from_bfile
+from seqgen.oeis.evidence import Evidence, Missing, from_bfile
 from seqgen.oeis.politeness import CRAWL_DELAY, TIMEOUT
 from seqgen.paths import home
 from seqgen.progress import Progress
@@ -23,8 +23,10 @@ class Sources(NamedTuple):
     timeout: float = TIMEOUT
 
 
-class Missing(NamedTuple):
-    cause: str
+NOT_AT_HAND = Missing(
+    "no pin, no cached b-file and no index; use --fetch, --bfiles or `seqgen index`, "
+    "then `seqgen pin`"
+)
 
 
 def gather(
@@ -51,8 +53,7 @@ def gather(
         from seqgen.oeis.fetch import fetch_bfiles
 
         client = Client(sources.delay, sources.timeout)
-        failures = fetch_bfiles(rest, client, cache, pins, limits, progress)
-        found |= {oeis: Missing(cause) for oeis, cause in failures.items()}
+        found |= fetch_bfiles(rest, client, cache, pins, limits, progress)
     for oeis in rest:
         if oeis not in found:
             found[oeis] = _at_hand(oeis, cache, None if sources.fetch else pins.get(oeis))
@@ -70,7 +71,7 @@ def _from_file(path: Path, limits: Limits) -> Evidence | Missing:
     try:
         return from_bfile(read_bfile(path, limits))
     except SeqgenError as error:
-        return Missing(str(error))
+        return Missing(str(error), is_unallocated=isinstance(error, NoTermsYet))
 
 
 def _at_hand(oeis: str, cache: Cache, pin: Evidence | None) -> Evidence | Missing:
@@ -79,4 +80,4 @@ def _at_hand(oeis: str, cache: Cache, pin: Evidence | None) -> Evidence | Missin
         # An entry's few terms do not outrank the pin of a real b-file.
         if evidence.kind == "b-file" or pin is None or pin.kind == "entry":
             return evidence
-    return pin or Missing("no pin and no cached b-file; use --fetch or --bfiles, then `seqgen pin`")
+    return pin or NOT_AT_HAND

@@ -38,11 +38,7 @@ class Item(NamedTuple):
     formula: Statement | None = None
     warnings: Sequence[str] = ()
     withdrawn: bool = False  # the cited entry is
-
-    @property
-    def number(self) -> str:
-        """The equation's, as the paper prints it."""
-        return self.formula.number if self.formula else ""
+    number: str = ""  # the equation's, as the paper prints it
 
     @property
     def title(self) -> str:
@@ -86,13 +82,13 @@ def tally(items: list[Item], names: dict[str, tuple[str, str]]) -> tuple[dict[st
 
 def _distinct_terms(verdicts: Sequence[Verdict]) -> dict[str, int]:
     """By kind of evidence. A term that several claims reach is counted once."""
-    spans: dict[tuple[str, str], list[range]] = {}
+    cells: dict[tuple[str, str], set[int]] = {}
     for verdict in verdicts:
-        if verdict.compared:
-            spans.setdefault((verdict.evidence, verdict.claim.oeis), []).append(verdict.compared)
+        if verdict.cells:
+            cells.setdefault((verdict.evidence, verdict.claim.entry), set()).update(verdict.cells)
     totals: Counter[str] = Counter()
-    for (kind, _), ranges in sorted(spans.items()):
-        totals[kind] += len(set().union(*ranges))
+    for (kind, _), indices in sorted(cells.items()):
+        totals[kind] += len(indices)
     return dict(totals)
 
 
@@ -102,6 +98,7 @@ def claims_report(verdicts: Sequence[Verdict], paper: str) -> Report:
         "erratum": ("erratum", "errata"),
         "mismatch": ("mismatch", "mismatches"),
         "unavailable": ("unavailable", "unavailable"),
+        "waived": ("waived", "waived"),
     }
     items = list(map(_claim_item, verdicts))
     counts, summary = tally(items, statuses)
@@ -112,9 +109,11 @@ def claims_report(verdicts: Sequence[Verdict], paper: str) -> Report:
         f"{counted(len(verdicts), 'claim')} on {counted(entries, 'A-number')}: "
         f"{summary}. Terms compared: {kinds or 'none'}."
     )
+    if withdrawn := len({item.name for item in items if item.withdrawn}):
+        totals += f" {counted(withdrawn, 'entry is', 'entries are')} withdrawn."
     document = {
         "seqgen": __version__,
-        "totals": {"claims": len(verdicts), **counts, "terms": terms},
+        "totals": {"claims": len(verdicts), **counts, "withdrawn": withdrawn, "terms": terms},
         "claims": [asdict(claim_result(verdict)) for verdict in verdicts],
     }
     return Report("validate", paper, items, totals, document)
@@ -125,20 +124,27 @@ def _claim_item(verdict: Verdict) -> Item:
     measure = "nothing compared"
     if compared:
         measure = f"{counted_terms(compared)}, by {verdict.evidence}"
+    printed, corrected = [
+        *(None if one.listed else one for _, one in claim.assertions),
+        None,
+        None,
+    ][:2]
     return Item(
         claim.oeis,
         claim.section,
         verdict.status,
-        str(claim.printed),
+        claim.text,
         measure,
         verdict.detail,
-        str(claim.correction or ""),
+        claim.correction_text,
         claim.note,
         claim.reading,
         claim.place,
         entry_url(claim.oeis),
-        (claim.printed, claim.correction),
+        (printed, corrected if claim.entry == claim.oeis else None),
         verdict.sample,
+        warnings=verdict.warnings,
+        withdrawn=verdict.withdrawal is not None,
     )
 
 
@@ -147,6 +153,7 @@ def formulas_report(findings: Sequence[Finding], paper: str) -> Report:
         "holds": ("holds", "hold"),
         "erratum": ("erratum", "errata"),
         "fails": ("fails", "fail"),
+        "unavailable": ("unavailable", "unavailable"),
     }
     items = list(map(_formula_item, findings))
     counts, summary = tally(items, statuses)
@@ -185,5 +192,7 @@ def _formula_item(finding: Finding) -> Item:
         note.strip(),
         statement.reading,
         statement.place,
-        formula=statement,
+        formula=None if statement.is_listing else statement,
+        warnings=finding.warnings,
+        number=statement.number,
     )

@@ -1,6 +1,7 @@
 import pytest
 
-from seqgen.checks.cited import citations
+from seqgen.checks.cited.manuscript import read_manuscript
+from seqgen.limits import DEFAULT_LIMITS
 from tests.support.samples import claim
 
 
@@ -14,8 +15,9 @@ from tests.support.samples import claim
         ("A4 paper, DATA123456, A1234567, OEIS 2024", False, []),
     ],
 )
-def test_citations(text, is_tex, found):
-    assert list(citations(text, is_tex)) == found
+def test_citations(run, write, text, is_tex, found):
+    paper = write("p.tex" if is_tex else "p.md", text)
+    assert list(read_manuscript([paper], DEFAULT_LIMITS).cited) == found
 
 
 def test_an_uncovered_citation_fails_and_an_uncited_claim_does_not(run, write):

@@ -178,12 +178,6 @@ def test_a_negative_offset(run_json, write):
     assert (found["first"], found["terms"]) == (-4, 13)
 
 
-def test_a_fraction_is_a_mistake_in_the_catalog(run, write):
-    path = write("c.toml", claim("A000225", "n/2"))
-    message = run("validate", "--catalog", path, status=2).stderr
-    assert f"{path}:2: claim A000225: n/2 is the fraction 1/2 at n=1" in message
-
-
 @pytest.mark.parametrize(
     "content", [None, b"0 1\n2 2\n", b"<html>", bfile(catalan(30))[:-4]], ids=lambda c: str(c)[:9]
 )

@@ -51,11 +51,11 @@ def test_a_digest_notices_one_wrong_term_anywhere(run, run_json, mine, write, n)
     assert difference["n"] <= n <= difference["last"] < difference["n"] + 100
 
 
-def test_only_whole_blocks_count_as_compared(run, run_json, mine, write):
+def test_part_of_a_block_is_confirmed_by_computing_the_whole(run, run_json, mine, write):
     run("pin", "--catalog", mine, "--bfiles", "b")
     write("paper.toml", CATALAN + claim("A000108", "catalan(n)", "from = 100\nto = 300"))
     (found,) = run_json("validate", "--catalog", mine)["claims"]
-    assert (found["first"], found["last"], found["terms"]) == (160, 259, 100)
+    assert (found["first"], found["last"], found["terms"]) == (100, 300, 201)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The A-numbers that a paper cites, against those that claims cover."""

@@ -1,0 +1,170 @@
+"""Try one assertion against evidence. Whatever goes wrong in it is part of the result."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from seqgen.catalog.claim import Assertion
+from seqgen.catalog.entries import Place
+from seqgen.errors import LimitError, SeqgenError, UnavailableError
+from seqgen.formula.nodes import Node
+from seqgen.limits import Limits
+from seqgen.notices import warnings_to
+from seqgen.oeis.evidence import Comparison, Difference, Evidence, compare
+from seqgen.store.tabulation import Tabulation, claimed, judging_engine
+
+if TYPE_CHECKING:
+    from seqgen.store.database import Store
+
+# A guess must not cost what a real request may.
+_GUESSING_LIMITS = Limits(number_digits=1e5, steps=3e5, additions=1e7)
+_MOST_WITHOUT_VALUE = 30
+_FEWEST_BEFORE_LIMIT = 30
+
+
+def is_obstacle(error: SeqgenError) -> bool:
+    """Whether it kept a value from being found, and says nothing against the formula."""
+    return isinstance(error, LimitError | UnavailableError)
+
+
+@contextmanager
+def contained() -> Iterator[None]:
+    """Running out of memory or of stack ends one check, like a limit."""
+    try:
+        yield
+    except (MemoryError, OverflowError):
+        raise UnavailableError("it is too large for this machine's memory") from None
+    except RecursionError:
+        raise UnavailableError("its families are nested too deeply in one another") from None
+
+
+class Computed(NamedTuple):
+    terms: list[str]  # up to the first that could not be had
+    error: SeqgenError | None = None
+    warnings: Sequence[str] = ()
+    is_stored: bool = False
+
+
+class Trial(NamedTuple):
+    table: Tabulation
+    computed: Computed
+    comparison: Comparison
+    where: str = ""  # names the instance, if there are several
+
+    @property
+    def difference(self) -> Difference | None:
+        return next(iter(self.comparison.differences), None)
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.table.indices) and not any(self.comparison)
+
+    @property
+    def compared(self) -> range:
+        """The longest stretch that was."""
+        indices, missed = self.table.indices, self.comparison.missed
+        starts = [indices.start, *(gap.stop for gap in missed)]
+        return max(map(range, starts, [*(gap.start for gap in missed), indices.stop]), key=len)
+
+
+class Calculator:
+    def __init__(self, limits: Limits = _GUESSING_LIMITS) -> None:
+        self.engine, self.is_guessing = judging_engine(limits), limits is _GUESSING_LIMITS
+
+    def terms(self, table: Tabulation) -> Computed:
+        """A method may fail before its first term, so short stretches close in on the fault."""
+        terms: list[str] = []
+        warnings: list[str] = []
+        size = len(table.indices)
+        with warnings_to(warnings.append):
+            while stretch := table.indices[len(terms) :][:size]:
+                try:
+                    with contained():
+                        terms.extend(
+                            table._replace(indices=stretch, place=None).generate(self.engine)
+                        )
+                    size *= 2
+                except SeqgenError as error:
+                    is_costly = isinstance(error, LimitError) and not self.is_guessing
+                    if len(stretch) == 1 or is_costly:
+                        return Computed(terms, error, warnings)
+                    size = 1
+        return Computed(terms, None, warnings)
+
+    def first_terms(self, table: Tabulation) -> tuple[int, list[str]]:
+        """The first index from which there are values, and as many of them as can be had."""
+        for skipped in range(min(_MOST_WITHOUT_VALUE, len(table.indices))):
+            terms, error, *_ = self.terms(table._replace(indices=table.indices[skipped:]))
+            if error is None or is_obstacle(error) or len(terms) > _MOST_WITHOUT_VALUE:
+                return table.indices[skipped], terms
+        return table.indices.start, []
+
+
+class Bench:
+    """With a store, terms are read from it where that changes nothing, and kept in it."""
+
+    def __init__(self, limits: Limits, store: "Store | None" = None) -> None:
+        self.calculator, self.guesser, self.store = Calculator(limits), Calculator(), store
+
+    def trial(
+        self, assertion: Assertion, evidence: Evidence, place: Place | None, keeps: bool = False
+    ) -> Trial:
+        """Of the assertion's instances, the first that differs, or else the least compared."""
+        instances, trials = assertion.instances(), []
+        for formula in instances:
+            trial = self._instance(assertion, formula, evidence, place, keeps)
+            trials.append(
+                trial._replace(where=f"{assertion.text(formula)}: " * (len(instances) > 1))
+            )
+            if trial.difference:
+                break
+        worst = min(trials, key=lambda one: (not one.difference, one.holds, len(one.compared)))
+        warnings = dict.fromkeys(text for one in trials for text in one.computed.warnings)
+        return worst._replace(computed=worst.computed._replace(warnings=list(warnings)))
+
+    def _instance(
+        self,
+        assertion: Assertion,
+        formula: Node,
+        evidence: Evidence,
+        place: Place | None,
+        keeps: bool,
+    ) -> Trial:
+        table = claimed(assertion, formula, evidence, place)
+        computed = self._terms(table, keeps and not assertion.listed)
+        differences, missed = compare(evidence, table.indices, computed.terms)
+        if computed.error and not is_obstacle(computed.error):
+            n = table.indices[len(computed.terms)]
+            published = evidence.values[n - evidence.indices.start :][:1]
+            differences.append(Difference(range(n, n + 1), *published))
+        elif not computed.error and not differences:
+            missed = [gap for gap in missed if not self._block_agrees(table, gap, evidence)]
+        return Trial(table, computed, Comparison(differences, missed))
+
+    def _terms(self, table: Tabulation, keeps: bool) -> Computed:
+        store = self.store if keeps and table.indices else None
+        # Where a stored table gave warnings, only computing again tells which concern this range.
+        is_usable = store and store.is_quiet(fingerprint := table.heading.fingerprint)
+        if store and is_usable and (stored := store.read(fingerprint, table.indices)):
+            return Computed(stored, is_stored=True)
+        computed = self.calculator.terms(table)
+        if store and not computed.error:
+            store.add(table.heading, table.indices, computed.terms, computed.warnings)
+        if isinstance(computed.error, LimitError) and len(computed.terms) < _FEWEST_BEFORE_LIMIT:
+            first = self.guesser.terms(table._replace(indices=table.indices[:_FEWEST_BEFORE_LIMIT]))
+            is_false = first.error and not is_obstacle(first.error)
+            computed = (
+                first
+                if is_false
+                else computed._replace(terms=max(computed.terms, first.terms, key=len))
+            )
+        return computed
+
+    def _block_agrees(self, table: Tabulation, gap: range, evidence: Evidence) -> bool:
+        """Part of a block is confirmed by the whole, if the formula is right beyond its claim."""
+        touched = [
+            one for one in evidence.blocks() if one.start < gap.stop and gap.start < one.stop
+        ]
+        whole = range(touched[0].start, touched[-1].stop)
+        terms = self.calculator.terms(table._replace(indices=whole)).terms
+        return not any(compare(evidence, whole, terms))
