@@ -1,22 +1,23 @@
 import json
 import os
+import pickle
+import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+import seqgen
 from seqgen.catalog.loader import Catalog
-from seqgen.checks.audit import audit
-from seqgen.checks.claims import validate
 from seqgen.cli.main import cli
-from seqgen.limits import DEFAULT_LIMITS
-from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
-from seqgen.search.match.family_terms import CACHE_FOLDER, load_family_terms
+from seqgen.search.match.family_terms import load_family_terms
 from tests.support.samples import ROOT
 from tests.support.site import Site
 
@@ -65,27 +66,60 @@ def catalog():
 
 
 @pytest.fixture(scope="session")
-def verdicts(catalog, _isolated):
-    return validate(catalog, [], Sources(), DEFAULT_LIMITS, Progress())
+def once(tmp_path_factory, _isolated):
+    """`once(name, compute)` gives a result and the home it was made in, one for all workers."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def get(name, compute):
+        home, saved = base / f"{name}-home", base / f"{name}.pickle"
+        with locked(base / f"{name}.lock"), pytest.MonkeyPatch.context() as patch:
+            if not saved.exists():
+                patch.setenv("SEQGEN_HOME", str(home))
+                saved.write_bytes(pickle.dumps(compute()))
+        return pickle.loads(saved.read_bytes()), home
+
+    return get
+
+
+@contextmanager
+def locked(path):
+    """SQLite's lock, which every platform has."""
+    with closing(sqlite3.connect(path, timeout=600)) as link:
+        link.execute("BEGIN EXCLUSIVE")
+        yield
 
 
 @pytest.fixture(scope="session")
-def findings(catalog):
-    return audit(catalog, [], DEFAULT_LIMITS, Progress())
+def _validated(once):
+    return once("validate", lambda: seqgen.validate().verdicts)
 
 
 @pytest.fixture(scope="session")
-def _family_terms(_isolated):
-    load_family_terms(None, False, Progress())
-    return _isolated / CACHE_FOLDER
+def verdicts(_validated):
+    return _validated[0]
+
+
+@pytest.fixture(scope="session")
+def findings(once):
+    return once("audit", lambda: seqgen.audit().findings)[0]
+
+
+@pytest.fixture(scope="session")
+def _tabulated(once):
+    return once("family-terms", lambda: load_family_terms(None, False, Progress()) and None)[1]
 
 
 @pytest.fixture
-def warm_home(home, _family_terms):
+def validated_home(home, _validated):
+    """A home whose database has the tables of the paper's claims already."""
+    return shutil.copytree(_validated[1], home, dirs_exist_ok=True)
+
+
+@pytest.fixture
+def warm_home(home, _tabulated):
     """A home in which the catalog has been tabulated for lookup already."""
-    home.mkdir(exist_ok=True)
-    (home / CACHE_FOLDER).symlink_to(_family_terms)
-    return home
+    return shutil.copytree(_tabulated, home, dirs_exist_ok=True)
 
 
 @pytest.fixture

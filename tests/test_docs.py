@@ -3,6 +3,7 @@
 import doctest
 import os
 import re
+import shlex
 import shutil
 import sqlite3
 import subprocess
@@ -18,6 +19,10 @@ from seqgen.limits import DEFAULT_LIMITS
 from tests.support.samples import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+HEAD_STARTS = {
+    r"seqgen (lookup|index|discover)": "warm_home",
+    r"seqgen validate$": "validated_home",
+}
 
 
 def blocks(page, language):
@@ -26,25 +31,37 @@ def blocks(page, language):
     )
 
 
-def shell(command, **options):
+def shell(command):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     return subprocess.check_output(
-        ["bash", "-c", command], env=os.environ | {"PATH": path}, encoding="utf-8", **options
+        ["bash", "-c", command], env=os.environ | {"PATH": path}, encoding="utf-8"
     )
+
+
+def output_of(command, run):
+    """In this process, unless the command needs a shell."""
+    unquoted = re.sub(r"""'[^']*'|"[^"$`]*\"""", "", command)
+    if command.startswith("seqgen ") and not re.search(r"[|&;<>*$`#~]", unquoted):
+        return run(*shlex.split(command)[1:]).stdout
+    return shell(command)
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
-def test_the_commands_print_what_the_page_shows(page, tmp_path, write, warm_home):
+def test_the_commands_print_what_the_page_shows(page, tmp_path, write, request, run):
+    text = "".join(blocks(page, "console"))
+    for pattern, fixture in HEAD_STARTS.items():
+        if re.search(pattern, text, re.MULTILINE):
+            request.getfixturevalue(fixture)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     write("mine.toml", "\n".join(blocks(page, "toml")))
-    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+    for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
         command, _, shown = example.partition("\n")
-        printed = shell(command)
+        printed = output_of(command, run)
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
     for query in blocks(page, "sql"):
-        with closing(sqlite3.connect(warm_home / "seqgen.db")) as link:
+        with closing(sqlite3.connect(tmp_path / "home/seqgen.db")) as link:
             assert link.execute(query).fetchall(), query
 
 
@@ -56,17 +73,15 @@ def test_the_python_examples():
     assert not results.failed
 
 
-def test_the_examples_workflow_passes():
-    folder = ROOT / "examples/classics"
+def test_the_examples_workflow_passes(run, monkeypatch):
+    monkeypatch.chdir(folder := ROOT / "examples/classics")
     steps = re.findall(r"run: (seqgen .*)", (folder / "workflow.yml").read_text())
-    assert [shell(step, cwd=folder).split()[0] for step in steps] == ["3", "3", "1"]
+    assert [output_of(step, run).split()[0] for step in steps] == ["3", "3", "1"]
 
 
 def test_the_generated_pages_are_current(catalog, verdicts, findings):
     assert (ROOT / "docs/families.md").read_text("utf-8") == families_page(catalog)
-    assert (ROOT / "docs/errata.md").read_text("utf-8") == errata_page(
-        catalog.paper, verdicts, findings
-    )
+    assert (ROOT / "docs/errata.md").read_text("utf-8") == errata_page(catalog, verdicts, findings)
 
 
 @pytest.mark.parametrize("name", COMMANDS)

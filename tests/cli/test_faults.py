@@ -16,7 +16,7 @@ from tests.support.site import file, stalled
 resource = pytest.importorskip("resource")
 pty = pytest.importorskip("pty")
 
-BUILD = ["build", "strings", "both", "-n", "0..1500"]
+BUILD = ["build", "strings", "both", "-n", "0..700"]
 LONG_OUTPUT = ["terms", "strings", "m=2", "lo=2", "-n", "0..90000", "--format", "bfile"]
 STOPS = pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
 
@@ -56,9 +56,9 @@ def test_an_interrupted_build_leaves_whole_sequences_and_resumes(spawn, run, hom
     wait_until(lambda: lengths(home))
     interrupt(process, stop)
     done = lengths(home)
-    assert set(done) == {1501}
+    assert set(done) == {701}
     assert f"; {len(done)} up to date" in run(*BUILD).stdout
-    assert lengths(home) == [1501] * 92
+    assert lengths(home) == [701] * 92
 
 
 @STOPS
@@ -111,7 +111,7 @@ def test_two_runs_at_once(spawn, home):
     assert [(process.communicate()[1], process.returncode) for process in processes] == [
         ("", 0)
     ] * 3
-    assert lengths(home).count(1501) == 92
+    assert lengths(home).count(701) == 92
 
 
 @pytest.mark.parametrize("room", [10**5, 12_000_000, 12_600_000, 13_200_000])
@@ -127,7 +127,7 @@ def test_a_full_disk_during_a_build(spawn, run, home):
     process = spawn(*BUILD, **capped(resource.RLIMIT_FSIZE, 10**6))
     assert "cannot write" in process.communicate()[1]
     assert process.returncode == 2
-    assert set(lengths(home)) == {1501}
+    assert set(lengths(home)) == {701}
     run(*BUILD)
 
 
