@@ -1,46 +1,52 @@
 """A report as one page that needs nothing from the network."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from seqgen.catalog.claim import Assertion
 from seqgen.catalog.family import callee, calls_in
-from seqgen.formula.nodes import Node
-from seqgen.formula.printer import Printer
 from seqgen.report.escaping import printable
 from seqgen.report.magnitude import log10_of
-from seqgen.report.model import Report
+from seqgen.report.model import PASSED, SKIPPED, Item, Report
+from seqgen.report.typeset.mathml import to_mathml
+from seqgen.report.typeset.statements import claim_boxes, formula_boxes, in_prose
 from seqgen.version import __version__
 
-_SIGNS = {"-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
 _PLOT_WIDTH, _PLOT_HEIGHT = 120, 32
 
 
-class _HtmlPrinter(Printer):
-    """The grammar lets no markup into a name or a number, so only operators need escaping."""
-
-    def variable(self, name: str) -> str:
-        return f"<var>{name}</var>"
-
-    def operator(self, symbol: str, tight: bool) -> str:
-        return str(
-            escape(super().operator(symbol, tight).replace(symbol, _SIGNS.get(symbol, symbol)))
-        )
-
-    def power(self, base: str, exponent: Node) -> str:
-        return f"{base}<sup>{self.print(exponent, 0, True)}</sup>"
+class _Words(NamedTuple):
+    heading: str
+    item: str
+    first_column: str
+    filter_by: str
 
 
-def _notation(assertion: Assertion) -> Markup:
-    left = (
-        f"T(<var>n</var>, <var>{escape(assertion.triangle.by)}</var>)"
-        if assertion.triangle
-        else "a(<var>n</var>)"
-    )
-    scope = assertion.scope.replace(">=", "≥").replace("<=", "≤")
-    return Markup(f"{left} = {_HtmlPrinter().print(assertion.formula)}") + scope
+_WORDS = {
+    "validate": _Words("OEIS citations", "claim", "Entry", "A-number, family or section"),
+    "audit": _Words("Formulas", "formula", "Equation", "number, label or section"),
+    "entry": _Words("Formulas of OEIS entries", "statement", "Entry", "A-number or text"),
+}
+
+
+def _typeset(item: Item, symbols: Mapping[str, str]) -> list[Markup | None]:
+    """The statement and its correction, each None where there is only text to show."""
+    printed, correction = item.assertions
+    boxes = None
+    if item.formula:
+        boxes = formula_boxes(item.formula, symbols)
+    elif printed:
+        boxes = claim_boxes(printed, correction, symbols)
+    return [box and Markup(to_mathml(box)) for box in boxes or (None, None)]
+
+
+def _prose(text: str, symbols: Mapping[str, str]) -> Markup:
+    parts = in_prose(text, symbols)
+    return Markup().join(one if isinstance(one, str) else Markup(to_mathml(one)) for one in parts)
 
 
 def _meanings(assertion: Assertion) -> list[str]:
@@ -67,8 +73,18 @@ def render_html(report: Report) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"notation": _notation, "meanings": _meanings, "polyline": _polyline}
+    environment.filters |= {
+        "typeset": partial(_typeset, symbols=report.symbols),
+        "prose": partial(_prose, symbols=report.symbols),
+        "meanings": _meanings,
+        "polyline": _polyline,
+    }
     page = environment.get_template("page.html").render(
-        report=report, version=__version__, plot_width=_PLOT_WIDTH, plot_height=_PLOT_HEIGHT
+        report=report,
+        words=_WORDS[report.command],
+        untroubled=PASSED + SKIPPED,
+        version=__version__,
+        plot_width=_PLOT_WIDTH,
+        plot_height=_PLOT_HEIGHT,
     )
     return printable(page)

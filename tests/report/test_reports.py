@@ -109,16 +109,23 @@ def test_the_page_in_a_browser(visit, verdicts, catalog, width):
     assert "Encyclopedia of Integer Sequences" in page.inner_text("footer")
     page.fill("#words", "a000045 2.3.4")
     row = page.locator("tbody tr:visible")
-    assert "a(n) = strings(n−2, m=0, lo=2) for n ≥ 2" in row.inner_text()
+    assert row.locator(".math").text_content().split() == ["a(n)=w≥2(n−2,0)", "for", "n≥2"]
     assert "1,999 terms" in row.inner_text()
     assert row.locator("a").get_attribute("href") == "https://oeis.org/A000045"
+    page.fill("#words", "strings(n-2, lo=2)")
+    assert "A000045" in page.inner_text("tbody")
     page.fill("#words", "")
     page.select_option("#status", "erratum")
     assert (row.count(), page.inner_text("#shown")) == (3, "3 shown")
 
 
-def test_the_audits_page_fits_a_phone(visit, findings):
-    page = visit(render_html(formulas_report(findings, "")), 360)
+def test_the_audits_page_is_typeset_and_fits_a_phone(visit, findings, catalog):
+    page = visit(render_html(formulas_report(findings, "")._replace(symbols=catalog.symbols)), 360)
+    first = page.locator("article").first
+    assert first.locator("h3 b").inner_text() == "(9)"
+    assert first.locator(".corrected .marked").text_content() == "⟦k=1⟧+"
+    assert not {"`", "=="} & set(page.inner_text("body").split())
+    assert page.locator("td.statement .math").count() == len(findings)
     assert page.locator("tbody tr").count() == len(findings)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
