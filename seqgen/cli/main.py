@@ -24,6 +24,7 @@ COMMANDS = {
     "dist": "generate",
     "plot": "generate",
     "build": "store",
+    "export": "export",
     "validate": "verify",
     "audit": "verify",
     "pin": "store",

@@ -2,6 +2,8 @@
 
 import re
 
+from seqgen.errors import SeqgenError
+
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -11,6 +13,15 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
 }
+# What pdfLaTeX cannot set, as the language's other spelling of it.
+_ASCII = str.maketrans(
+    {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
+    | {"∞": "inf", "π": "Pi", "√": "sqrt", "⌊": "floor(", "⌋": ")", "⌈": "ceil(", "⌉": ")"}
+)
+# Beyond 11 digits a spreadsheet shows and saves an exponent, and beyond 15 it rounds.
+_PLAIN_CELL = re.compile("-?[0-9]{1,11}")
+# Excel's limits: a string in a formula has 255 characters, and the formula 8,192.
+_LONGEST_STRING, _LONGEST_CELL = 255, 8000
 
 
 def printable(text: str) -> str:
@@ -23,7 +34,25 @@ def one_line(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)
+    plain = "".join(
+        character if character.isascii() else f"<U+{ord(character):04X}>"
+        for character in printable(text).translate(_ASCII).replace("\n", " ")
+    )
+    return "".join(_LATEX.get(character, character) for character in plain)
+
+
+def spreadsheet_cell(value: object) -> str:
+    """A CSV cell for a number. One that would be altered becomes a formula, `="1/2"`."""
+    text = str(value)
+    if _PLAIN_CELL.fullmatch(text):
+        return text
+    if len(text) > _LONGEST_CELL:
+        raise SeqgenError(
+            f"a number of {len(text):,} characters is longer than a spreadsheet's formula can "
+            "be; use --format csv, and import its columns as text"
+        )
+    strings = (text[at : at + _LONGEST_STRING] for at in range(0, len(text), _LONGEST_STRING))
+    return '"=""' + '""&""'.join(strings) + '"""'
 
 
 def markdown(text: str) -> str:

@@ -1,33 +1,53 @@
 """Terms and triangles in each output format, as pieces of text that can be streamed."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
-from itertools import islice, takewhile
-from typing import cast
+from itertools import chain, islice
+from typing import NamedTuple, cast
 
 from seqgen.errors import SeqgenError, excerpt
+from seqgen.oeis.rules import cut_for_bfile, cut_for_data
 from seqgen.report.deferred_text import Deferred, Piece
-from seqgen.report.escaping import latex
+from seqgen.report.escaping import latex, spreadsheet_cell
+from seqgen.report.latex_tables import BLANK, Cell, latex_table, term_cell, text_cell
 
-FORMATS = ("data", "bfile", "csv", "json", "latex")
-# What the OEIS asks of contributors.
-BFILE_DIGITS = 1000
-DATA_CHARACTERS = 260
+FORMATS = ("data", "bfile", "csv", "spreadsheet", "json", "latex")
 _GROUP_CHARACTERS = 1 << 19
+_N = Cell("$n$", 6)
 
 Row = tuple[int, int, Sequence[object]]  # its n, its first column and its cells
 
 
-def cut_for_oeis(terms: Iterable[str], style: str) -> Iterator[str]:
-    if style == "bfile":
-        yield from takewhile(lambda term: len(term.lstrip("-")) <= BFILE_DIGITS, terms)
-        return
-    used = -1
-    for term in terms:
-        if (used := used + len(term) + 1) > DATA_CHARACTERS:
-            return
-        yield term
+class Column(NamedTuple):
+    """One of several sequences that differ in their settings."""
+
+    name: str
+    settings: Mapping[str, str]  # those that differ
+    terms: Iterable[object]
+
+    @property
+    def heading(self) -> str:
+        return " ".join(f"{name}={value}" for name, value in self.settings.items())
+
+
+def cut_for_oeis(terms: Iterable[object], style: str, first: int = 0) -> Iterator[str]:
+    if style not in ("data", "bfile"):
+        raise SeqgenError("--oeis goes with --format data or --format bfile")
+
+    def integers() -> Iterator[str]:
+        for n, term in enumerate(map(str, terms), first):
+            if not term.lstrip("-").isdigit():
+                raise SeqgenError(
+                    f"n={n} is the fraction {excerpt(term)}, but the OEIS takes integers; "
+                    "send numerator(...) and denominator(...) as two sequences"
+                )
+            yield term
+
+    kept = (cut_for_bfile if style == "bfile" else cut_for_data)(integers())
+    if (head := next(kept, None)) is None:
+        raise SeqgenError("the first term is already longer than the OEIS takes")
+    return chain([head], kept)
 
 
 def _width(cell: object) -> int:
@@ -74,18 +94,27 @@ def _listed(cells: Sequence[object], before: str, between: str, after: str) -> s
     return before + between.join(map(str, cells)) + after
 
 
-def _math(cell: object) -> str:
-    term = str(cell)
-    if "/" in term:
-        top, bottom = term.split("/")
-        return rf"${'-' * top.startswith('-')}\frac{{{top.lstrip('-')}}}{{{bottom}}}$"
-    digits, _, exponent = term.partition("e")
-    return rf"${digits} \times 10^{{{int(exponent)}}}$" if exponent else f"${term}$"
+def csv_lines(rows: Iterable[Iterable[object]], style: str) -> Iterator[str]:
+    """No cell is quoted for its own sake: none holds a comma or a line end."""
+    cell = spreadsheet_cell if style == "spreadsheet" else str
+    return (",".join(map(cell, row)) + "\n" for row in rows)
+
+
+def _json(value: object) -> str:
+    import json
+
+    return json.dumps(value)
 
 
 def _json_head(name: str, first: int) -> str:
-    # A formula has no character that JSON must escape, and nor has a term.
-    return f'{{"sequence": "{name}", "offset": {first}'
+    return f'{{"sequence": {_json(name)}, "offset": {first}'
+
+
+def _json_terms(terms: Iterable[object]) -> Iterator[Piece]:
+    yield ', "terms": ['
+    for place, cells in _groups(terms, 0):
+        yield _deferred(_listed, cells, ', "' if place else '"', '", "', '"')
+    yield "]}"
 
 
 def format_terms(terms: Iterable[object], name: str, first: int, style: str) -> Iterator[Piece]:
@@ -96,18 +125,42 @@ def format_terms(terms: Iterable[object], name: str, first: int, style: str) -> 
     elif style == "csv":
         yield "n,value\n"
         yield from (_deferred(_numbered, cells, n, "%d,%s\n") for n, cells in groups)
+    elif style == "spreadsheet":
+        yield "n,value\n"
+        yield from csv_lines(enumerate(terms, first), style)
     elif style == "json":
-        yield f'{_json_head(name, first)}, "terms": ['
-        for n, cells in groups:
-            yield _deferred(_listed, cells, '"' if n == first else ', "', '", "', '"')
-        yield "]}\n"
+        yield _json_head(name, first)
+        yield from _json_terms(terms)
+        yield "\n"
     elif style == "latex":
-        yield f"\\begin{{tabular}}{{r|r}}\n$n$ & \\texttt{{{latex(name)}}} \\\\\n\\hline\n"
-        yield from (f"${n}$ & {_math(term)} \\\\\n" for n, term in enumerate(terms, first))
-        yield "\\end{tabular}\n"
+        rows = (list(map(term_cell, row)) for row in enumerate(terms, first))
+        yield from latex_table([_N, text_cell(name)], rows)
     else:
         yield from (_deferred(_listed, cells, "," * (n != first), ",", "") for n, cells in groups)
         yield "\n"
+
+
+def format_columns(columns: Sequence[Column], indices: range, style: str) -> Iterator[Piece]:
+    """A line of `data` for each sequence, or else a column."""
+    rows = zip(indices, *(column.terms for column in columns), strict=True)
+    if style == "bfile":
+        raise SeqgenError("a b-file holds one sequence; give one value, or use --format csv")
+    if style == "data":
+        for column in columns:
+            yield from format_terms(column.terms, column.name, indices.start, style)
+    elif style == "json":
+        yield '{"sequences": ['
+        for place, (name, settings, terms) in enumerate(columns):
+            yield "," * bool(place) + "\n" + _json_head(name, indices.start)
+            yield f', "settings": {_json(settings)}'
+            yield from _json_terms(terms)
+        yield "\n]}\n"
+    elif style == "latex":
+        heads = [_N, *(text_cell(column.heading) for column in columns)]
+        yield from latex_table(heads, (list(map(term_cell, row)) for row in rows))
+    else:
+        yield from csv_lines([["n", *(column.heading for column in columns)]], "csv")
+        yield from csv_lines(rows, style)
 
 
 def format_table(
@@ -122,6 +175,10 @@ def format_table(
     elif style == "csv":
         yield f"n,{by},value\n"
         yield from (_deferred(_numbered, cells, start, f"{n},%d,%s\n") for n, start, cells in rows)
+    elif style == "spreadsheet":
+        yield f"n,{by},value\n"
+        for n, start, cells in rows:
+            yield from csv_lines(((n, *pair) for pair in enumerate(cells, start)), style)
     elif style == "json":
         yield f'{_json_head(name, first)}, "by": "{by}", "rows": ['
         for n, start, cells in rows:
@@ -130,17 +187,17 @@ def format_table(
             yield _deferred(_listed, cells, quote, '", "', quote + "]}")
         yield "\n]}\n"
     elif style == "latex":
-        yield from _latex_table(list(rows), by)
+        yield from _latex_triangle(list(rows), by)
     else:
         yield from (_deferred(_listed, cells, "", ",", "\n") for _, _, cells in rows)
 
 
-def _latex_table(rows: list[Row], by: str) -> Iterator[str]:
+def _latex_triangle(rows: list[Row], by: str) -> Iterator[str]:
     least = min(start for _, start, _ in rows)
     columns = range(least, max(least + 1, *(start + len(cells) for _, start, cells in rows)))
-    yield f"\\begin{{tabular}}{{r|{'r' * len(columns)}}}\n"
-    heads = " & ".join(f"${k}$" for k in columns)
-    yield f"$n$ \\textbackslash{{}} \\textit{{{latex(by)}}} & {heads} \\\\\n\\hline\n"
-    for n, start, cells in rows:
-        yield " & ".join([f"${n}$", *[""] * (start - least), *map(_math, cells)]) + " \\\\\n"
-    yield "\\end{tabular}\n"
+    corner = Cell(rf"$n$ \textbackslash{{}} \textit{{{latex(by)}}}", 18 + 5 * len(by))
+    lines = (
+        [term_cell(n), *[BLANK] * (start - least), *map(term_cell, cells)]
+        for n, start, cells in rows
+    )
+    return latex_table([corner, *map(term_cell, columns)], lines)

@@ -93,8 +93,17 @@ def test_cuts_for_the_oeis(run):
         "terms", sequence, "--oeis", "--format", "bfile", "-n", "0..9000000"
     ).stdout_bytes == bfile(fitting)
     line = run("terms", sequence, "--oeis").stdout.strip()
-    assert len(line) <= 260 < len(f"{line},{fitting[line.count(',') + 1]}")
-    assert len(run("table", "strings", "--by", "m", "--oeis").stdout) in range(250, 262)
+    shown = line.replace(",", ", ")
+    assert len(shown) <= 260 < len(f"{shown}, {fitting[line.count(',') + 1]}")
+    triangle = run("table", "strings", "--by", "m", "--oeis").stdout
+    assert len(triangle.replace(",", ", ")) in range(250, 262)
+    for words in (
+        ["terms", "n/2"],
+        ["terms", "n/2", "--digits", "3"],
+        ["table", "prob q=1/3", "--by", "m"],
+    ):
+        refused = run(*words, "--oeis", status=2)
+        assert ("the OEIS takes integers" in refused.stderr, refused.stdout) == (True, "")
 
 
 @pytest.mark.parametrize("style", ["bfile", "json"])
