@@ -94,8 +94,8 @@ def _citations(verdicts: Sequence[Verdict], symbols: Symbols) -> Iterator[str]:
     yield "## OEIS citations"
     for verdict in verdicts:
         claim = verdict.claim
-        boxes = claim.printed and claim_boxes(claim.printed, claim.correction, symbols)
-        printed, corrected = boxes or (None, None)
+        (_, wrong), (_, right) = claim.assertions
+        printed, corrected = claim_boxes(wrong, right, symbols) or (None, None)
         assert printed and corrected
         yield f"### [{claim.oeis}]({entry_url(claim.oeis)}), §{claim.section}"
         yield f"{claim.note} Printed:"

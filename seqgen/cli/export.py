@@ -15,7 +15,8 @@ from seqgen.errors import SeqgenError
 from seqgen.files import make_folder
 from seqgen.limits import Limits
 from seqgen.oeis.bfile import bfile_name
-from seqgen.oeis.sources import Missing, Sources
+from seqgen.oeis.evidence import Missing
+from seqgen.oeis.sources import Sources
 from seqgen.report.escaping import counted
 from seqgen.report.exports import goes_beyond, remark, starts_late
 from seqgen.report.terms import csv_lines, format_terms

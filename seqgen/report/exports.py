@@ -1,6 +1,6 @@
 """What `export` says of the files that it has written."""
 
-from seqgen.checks.claims import describe
+from seqgen.checks.differences import describe
 from seqgen.oeis.evidence import Evidence
 from seqgen.report.escaping import counted, counted_terms, one_line
 from seqgen.store.export import EntryTerms
@@ -38,9 +38,8 @@ def remark(entry: EntryTerms, name: str) -> str:
             parts.append(f"its claim stops before the published n={published[-1]}")
         if starts_late(entry):
             parts.append(f"the entry starts at n={published.start}, before its claim does")
-        shared = evidence.within(entry.indices.start, entry.indices[-1])
-        if unchecked := len(shared) - len(entry.compared):
-            parts.append(f"{counted(unchecked, 'published term')} could not be compared")
+        if entry.uncompared:
+            parts.append(f"{counted(entry.uncompared, 'published term')} could not be compared")
     if entry.cause:
         parts.append(f"stopped early: {entry.cause}")
     line = one_line(f"{name}: {counted_terms(entry.indices)}; {'; '.join(parts)}")

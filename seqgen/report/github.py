@@ -26,7 +26,7 @@ def _relative(item: Item, workspace: Path) -> str:
 
 def _annotation(level: str, item: Item, workspace: Path) -> str:
     where = f"file={_property(_relative(item, workspace))},line={item.place.line}"
-    title = _property(f"{item.title}: {item.status}")
+    title = _property(f"{item.title}: {'withdrawn' if item.withdrawn else item.status}")
     return f"::{level} {where},title={title}::{_data(chr(10).join(explanation(item)))}\n"
 
 

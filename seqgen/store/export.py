@@ -15,9 +15,9 @@ from seqgen.formula.digits import to_text
 from seqgen.formula.nodes import Apply, Literal, Name
 from seqgen.limits import Limits
 from seqgen.oeis import rules
-from seqgen.oeis.evidence import Difference, Evidence, compare
+from seqgen.oeis.evidence import Difference, Evidence, Missing, compare
 from seqgen.oeis.pins import load_pins
-from seqgen.oeis.sources import Missing, Sources, gather
+from seqgen.oeis.sources import Sources, gather
 from seqgen.progress import Progress
 from seqgen.store.build import Selection, build, planned
 from seqgen.store.database import Store
@@ -34,7 +34,7 @@ class EntryTerms(NamedTuple):
     evidence: Evidence | Missing
     indices: range = range(0)
     terms: Sequence[str] = ()
-    compared: range = range(0)
+    uncompared: int = 0  # published terms among them
     difference: Difference | None = None
     cause: str = ""  # why there are no terms, or why they stop short of the OEIS's rule
     is_defined: bool = True  # by some claim
@@ -92,10 +92,10 @@ def _with_terms(
     required = published.indices if isinstance(evidence, Evidence) else range(0)
     terms = list(published.generate(engine)) if required else []
     if isinstance(evidence, Evidence):
-        compared, difference = compare(evidence, required, terms)
-        if difference:
-            return result._replace(difference=difference)
-        result = result._replace(compared=compared)
+        differences, missed = compare(evidence, required, terms)
+        if differences:
+            return result._replace(difference=differences[0])
+        result = result._replace(uncompared=sum(map(len, missed)))
     further = rules.stretches(whole.indices[len(terms) :])
     more = chain.from_iterable(whole._replace(indices=part).generate(engine) for part in further)
     try:
