@@ -11,6 +11,7 @@ from seqgen.formula.values import Value
 SUMS = frozenset({"+", "-"})
 PRODUCTS = frozenset({"*", "/", "//", "%"})
 COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
+LOOP_OPERATORS = {"sum": "+", "prod": "*"}
 PREDICATES = frozenset({"isprime", "issquare"})
 
 
@@ -72,7 +73,7 @@ class Loop(NamedTuple):
 
 
 class Coefficient(NamedTuple):
-    """`coeff(series, x=n, y=m)`: a coefficient of a rational generating function."""
+    """`coeff(series, x=n, y=m)`: a coefficient of a power series."""
 
     series: Node
     variables: tuple[str, ...]
@@ -139,6 +140,11 @@ def free_names(node: Node) -> frozenset[str]:
             inner = free_names(node.series) - set(node.variables)
             return inner.union(*map(free_names, node.exponents))
     return frozenset[str]().union(*map(free_names, children(node)))
+
+
+def names_and_unknowns(node: Node) -> frozenset[str]:
+    """The free names, and the names that are called, among which are the unknowns of equations."""
+    return free_names(node).union(part.name for part in walk(node) if isinstance(part, Call))
 
 
 def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
@@ -247,19 +253,24 @@ def divides(divisor: Node, number: Node) -> Node:
     return Chain(("==",), (Chain(("%",), (number, divisor)), Literal(0)))
 
 
+def _condition_and_term(kind: str, body: Node) -> tuple[Node | None, Node]:
+    match body:
+        case Call("if", (test, term, Literal(otherwise))) if otherwise == identity(kind):
+            return test, term
+    return None, body
+
+
+def divisor_term(loop: Loop) -> Node | None:
+    """The term that `divisor_loop` was given, if `loop` has that form."""
+    test, term = _condition_and_term(loop.kind, loop.body)
+    is_over_divisors = loop.low == Literal(1) and test == divides(Name(loop.variable), loop.high)
+    return term if is_over_divisors else None
+
+
 def summation(loop: Loop) -> Summation:
     """Undoes `divisor_loop` and `loop_where`."""
-
-    def split(body: Node) -> tuple[Node | None, Node]:
-        match body:
-            case Call("if", (test, term, Literal(otherwise))) if otherwise == identity(loop.kind):
-                return test, term
-        return None, body
-
-    test, term = split(loop.body)
-    if loop.low == Literal(1) and test == divides(Name(loop.variable), loop.high):
-        return Summation(True, *split(term))
-    return Summation(False, test, term)
+    term = divisor_term(loop)
+    return Summation(term is not None, *_condition_and_term(loop.kind, term or loop.body))
 
 
 def is_guarded(node: Node) -> bool:

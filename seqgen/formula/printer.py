@@ -11,8 +11,7 @@ from seqgen.formula.nodes import (
     Name,
     Node,
     Unary,
-    children,
-    summation,
+    divisor_term,
 )
 from seqgen.formula.parser import NEGATION, NOT, POWER, PRECEDENCE
 
@@ -88,11 +87,9 @@ class Printer:
                     if value != Name(label):
                         break
                     arguments[place] = ("", value)
-            case Loop() if summation(node).over_divisors:
-                number, term = (
-                    self.print(one, 0, True) for one in (node.high, children(node.body)[1])
-                )
-                return f"{node.kind}({self.variable(node.variable)}|{number}, {term})"
+            case Loop() if term := divisor_term(node):
+                number, text = self.print(node.high, 0, True), self.print(term, 0, True)
+                return f"{node.kind}({self.variable(node.variable)}|{number}, {text})"
             case Loop():
                 name = node.kind
                 arguments = [(node.variable, node.low), ("", node.high), ("", node.body)]

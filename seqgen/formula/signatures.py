@@ -12,9 +12,8 @@ CONSTANTS = frozenset({"Pi", "e", "EulerGamma", "I"})
 ANALYTIC = frozenset({"exp", "log", "sin", "cos", "asin", "atan", "lambertw", "gamma", "zeta"})
 # In each of these the second argument is a variable of the series.
 SERIES_OPERATIONS = {"derivative": 2, "integral": 2, "reversion": 2, "compose": 3}
-# These take any real number. The first group can give one back.
+# These give an irrational number only if they are given one.
 _KEEP_REALS = frozenset({"if", "abs", "min", "max", "mod", "binomial"})
-TAKE_REALS = _KEEP_REALS | {"floor", "ceil", "ceiling", "round", "sign", "primepi", "isqrt"}
 
 
 def _arities() -> dict[str, tuple[int, int]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeGuard
 
 from seqgen.errors import SeqgenError
 
@@ -63,6 +63,10 @@ INF = Infinity(1)
 MINUS_INF = Infinity(-1)
 
 Value: TypeAlias = int | Fraction | Infinity
+
+
+def is_value(value: object) -> TypeGuard[Value]:
+    return type(value) in (int, Fraction, Infinity)
 
 
 class _LowestTerms(NamedTuple):

@@ -76,11 +76,11 @@ def test_values_are_exact(text, expected):
         ("floor(1, 2)", "takes 1"),
         ("1/(n - 5)", "division by zero"),
         ("0^-1", "division by zero"),
-        ("2^(1/2)", "must be an integer"),
+        ("2^(1/2)", "must be rational"),
         ("inf - inf", "no value"),
         ("sum(i=1, inf, i)", "cannot be inf"),
         ("(-1)!", "no factorial"),
-        ("coeff(2^x, x=1)", "rational function"),
+        ("coeff(2^x, x=1)", "must be rational"),
         ("１ + 1", "expected a number"),  # noqa: RUF001
         ("1_0", "expected an operator"),
         ("(" * 3000 + "1" + ")" * 3000, "nested more than 100"),
@@ -121,7 +121,7 @@ def test_python_is_not_the_language(text):
         "binomial(10^9, 10^8)",
         "sum(i=1, 10^12, i)",
         "sum(i=1, 10^5, sum(j=1, 10^5, i*j))",
-        "coeff((1 + x)^(10^9), x=1)",
+        "coeff((1 + x)^(10^9), x=10^7)",
         "coeff(1/(1 - x), x=10^9)",
     ],
 )

@@ -1,0 +1,219 @@
+"""A resolved formula to a Python closure over a dict of variables. No source text is made."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from seqgen.formula import arithmetic, nodes
+from seqgen.formula.arithmetic import finite, integer, loop_range
+from seqgen.formula.functions import FUNCTIONS
+from seqgen.formula.nodes import Apply, Call, Chain, Coefficient, Literal, Loop, Name, Node, Unary
+from seqgen.formula.primes import divisors
+from seqgen.formula.values import INF, Value, length
+from seqgen.limits import Budget
+
+Variables: TypeAlias = dict[str, Any]
+Code: TypeAlias = Callable[[Variables], Any]
+Caller: TypeAlias = Callable[[Any, tuple[Any, ...]], Value]
+Operation: TypeAlias = Callable[[Any, Any, Budget], Any]
+
+RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+class Closures:
+    """The order of evaluation, in rational arithmetic. Subclasses bring in wider numbers."""
+
+    def __init__(self, budget: Budget, call: Caller) -> None:
+        self.budget = budget
+        self.call = call
+        self.operators: Mapping[str, Operation] = {"+": arithmetic.add, **arithmetic.OPERATORS}
+        self.relations = RELATIONS
+
+    def compile(self, node: Node) -> Code:
+        match node:
+            case Literal(value=value):
+                return lambda _: value
+            case Name():
+                return operator.itemgetter(node.name)
+            case Unary():
+                return self._unary(node)
+            case Chain(operators=(first, *_)):
+                if first in nodes.SUMS:
+                    return self._sum(node)
+                if first in nodes.COMPARISONS:
+                    return self._comparison(node)
+                return self._product(node) if first in self.operators else self._logic(node)
+            case Call("if", (condition, *branches)):
+                test, (then, otherwise) = self.condition(condition), map(self.compile, branches)
+                return lambda names: then(names) if test(names) else otherwise(names)
+            case Call():
+                return self.function(node)
+            case Apply(family=family):
+                call, codes = self.call, [self.rational(arg) for arg in node.args]
+                return lambda variables: call(family, tuple([code(variables) for code in codes]))
+            case Loop():
+                return self.loop(node)
+        assert isinstance(node, Coefficient)
+        return self.coefficient(node)
+
+    def rational(self, node: Node) -> Code:
+        """Code whose value is a rational or infinite."""
+        return self.compile(node)
+
+    def condition(self, node: Node) -> Code:
+        """Code whose value is true unless that of `node` is 0."""
+        return self.compile(node)
+
+    def coefficient(self, node: Coefficient) -> Code:
+        raise NotImplementedError
+
+    def _unary(self, node: Unary) -> Code:
+        if node.operator == "-":
+            code = self.compile(node.operand)
+            return lambda variables: -code(variables)
+        test = self.condition(node.operand)
+        if node.operator == "not":
+            return lambda variables: 0 if test(variables) else 1
+        return lambda variables: 1 if test(variables) else 0
+
+    def _sum(self, node: Chain) -> Code:
+        budget, add = self.budget, self.operators["+"]
+        first, *rest = map(self.compile, node.operands)
+        terms = [(symbol == "-", code) for symbol, code in zip(node.operators, rest, strict=True)]
+
+        def run(variables: Variables) -> Any:
+            total = first(variables)
+            for is_subtracted, code in terms:
+                term = code(variables)
+                if type(term) is int is type(total):
+                    total = total - term if is_subtracted else total + term
+                else:
+                    total = add(total, -term if is_subtracted else term, budget)
+            return total
+
+        return run
+
+    def _product(self, node: Chain) -> Code:
+        budget = self.budget
+        gates, factors = nodes.gates_and_factors(node)
+        guards = list(map(self.compile, gates))
+        if not factors or factors[0][0] != "*":
+            factors.insert(0, ("*", Literal(1)))
+        first = self.compile(factors[0][1])
+        rest = [(self.operators[symbol], self.compile(factor)) for symbol, factor in factors[1:]]
+        if len(rest) == 1 and not guards:
+            ((only, second),) = rest
+            return lambda variables: only(first(variables), second(variables), budget)
+
+        def run(variables: Variables) -> Any:
+            for guard in guards:
+                if not guard(variables):
+                    return 0
+            product = first(variables)
+            for operation, code in rest:
+                product = operation(product, code(variables), budget)
+            return product
+
+        return run
+
+    def _comparison(self, node: Chain) -> Code:
+        first, *rest = map(self.compile, node.operands)
+        links = list(zip(map(self.relations.__getitem__, node.operators), rest, strict=True))
+
+        def run(variables: Variables) -> int:
+            left = first(variables)
+            for holds, code in links:
+                right = code(variables)
+                if not holds(left, right):
+                    return 0
+                left = right
+            return 1
+
+        return run
+
+    def _logic(self, node: Chain) -> Code:
+        codes = [self.condition(operand) for operand in node.operands]
+        decisive = node.operators[0] == "or"
+
+        def run(variables: Variables) -> int:
+            for code in codes:
+                if bool(code(variables)) is decisive:
+                    return int(decisive)
+            return int(not decisive)
+
+        return run
+
+    def function(self, node: Call) -> Code:
+        budget, compute = self.budget, FUNCTIONS[node.name].compute
+        match [self.rational(arg) for arg in node.args]:
+            case [only]:
+                return lambda variables: compute(budget, only(variables))
+            case [first, second]:
+                return lambda variables: compute(budget, first(variables), second(variables))
+            case codes:
+                return lambda variables: compute(budget, *[code(variables) for code in codes])
+
+    def loop(self, node: Loop) -> Code:
+        budget, variable = self.budget, node.variable
+        term_node, find_indices = self.terms(node)
+        body = self.compile(term_node)
+        is_nested = any(isinstance(part, Loop) for part in nodes.walk(node.body))
+        start, combine = nodes.identity(node.kind), self.operators[nodes.LOOP_OPERATORS[node.kind]]
+
+        def run(variables: Variables) -> Any:
+            indices = find_indices(variables)
+            result: Any = start
+            for variables[variable] in _foreseen(indices, budget) if is_nested else indices:
+                term = body(variables)
+                if type(term) is int and term.bit_length() > arithmetic.BITS_PER_STEP:
+                    budget.spend(term.bit_length() / arithmetic.BITS_PER_STEP)
+                result = combine(result, term, budget)
+            return result
+
+        return run
+
+    def terms(self, node: Loop) -> tuple[Node, Callable[[Variables], Sequence[int]]]:
+        """What a loop evaluates, and code for the indices at which it must. That pays for them."""
+        budget = self.budget
+        low, high = self.rational(node.low), self.rational(node.high)
+        size = sum(1 for _ in nodes.walk(node.body))
+        term = nodes.divisor_term(node)
+
+        def indices(variables: Variables) -> Sequence[int]:
+            first, last = low(variables), high(variables)
+            if term is not None:
+                number = finite(max(last, 0), "an upper bound")
+                found = divisors(number, budget) if isinstance(number, int) else []
+                budget.spend(len(found) * size)
+                return found
+            if last is INF:
+                last = self.last_index(node, integer(first, "a lower bound"), variables)
+            span = loop_range(first, last, budget)
+            budget.spend(length(span) * size)
+            return span
+
+        return node.body if term is None else term, indices
+
+    def last_index(self, node: Loop, first: int, variables: Variables) -> int:
+        """Where a loop to infinity may stop."""
+        raise NotImplementedError
+
+
+def _foreseen(indices: Sequence[int], budget: Budget) -> Iterator[int]:
+    """Refuse a hopeless nest of loops after a few rounds, not once the budget is used up."""
+    costs = []
+    for index in indices[:3]:
+        before = budget.steps_left
+        yield index
+        costs.append(before - budget.steps_left)
+    if rest := indices[3:]:
+        # Later rounds may be shorter, as in a triangle.
+        budget.check_steps(min(costs) * (length(rest) if isinstance(rest, range) else 0) / 4)
+        yield from rest

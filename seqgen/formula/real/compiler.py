@@ -1,0 +1,206 @@
+"""Closures for the parts of a formula whose values may be irrational."""
+
+import copy
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
+from typing import Any, Self
+
+from seqgen.errors import UndecidedError
+from seqgen.formula import arithmetic, counting, nodes
+from seqgen.formula.closures import RELATIONS, Closures, Code, Variables
+from seqgen.formula.definitions import DEFINITIONS
+from seqgen.formula.functions import FUNCTIONS
+from seqgen.formula.intervals import Constants, last_index
+from seqgen.formula.nodes import Call, Coefficient, Loop, Node
+from seqgen.formula.real.analytic import Analytic
+from seqgen.formula.real.symbols import HALF, parts
+from seqgen.formula.resolver import definition
+from seqgen.formula.signatures import ANALYTIC, CONSTANTS, involves_reals
+from seqgen.formula.values import is_value
+
+
+class RealCompiler(Closures):
+    """What needs only rationals goes back to `plain`. The names in `symbols` may hold anything."""
+
+    def __init__(self, plain: Closures) -> None:
+        super().__init__(plain.budget, plain.call)
+        self.plain = plain
+        self.field = Analytic(plain.budget)
+        self.algebra: Any = self.field
+        self.symbols: frozenset[str] = frozenset()
+        self.constants = Constants(self)
+        self._definitions: dict[tuple[str, int], Code] = {}
+        self.operators = {
+            "+": lambda a, b, _: self.algebra.add(a, b),
+            "*": lambda a, b, _: self.algebra.multiply(a, b),
+            "/": lambda a, b, _: self.algebra.divide(a, b),
+            "^": lambda a, b, _: self.algebra.power(a, b),
+            "//": lambda a, b, _: self.floor(self.algebra.divide(a, b)),
+            "%": lambda a, b, _: self.remainder(a, b),
+        }
+        self.relations = {symbol: self._relation(symbol) for symbol in RELATIONS}
+
+    def with_symbols(self, names: Iterable[str]) -> Self:
+        inner = copy.copy(self)
+        inner.symbols = frozenset(names)
+        inner.constants = Constants(inner)
+        return inner
+
+    def is_plain(self, node: Node) -> bool:
+        if isinstance(node, Coefficient) or involves_reals(node):
+            return False
+        return not self.symbols or self.symbols.isdisjoint(nodes.names_and_unknowns(node))
+
+    def compile(self, node: Node) -> Code:
+        return self.plain.compile(node) if self.is_plain(node) else super().compile(node)
+
+    def number(self, value: Any) -> Any:
+        """`value`, where a number is needed."""
+        return value
+
+    def rational(self, node: Node) -> Code:
+        code = self.compile(node)
+        if self.is_plain(node):
+            return code
+        return lambda variables: self.field.rational(self.number(code(variables)))
+
+    def condition(self, node: Node) -> Code:
+        code = self.compile(node)
+        if self.is_plain(node):
+            return code
+        return lambda variables: not self.field.is_zero(self.number(code(variables)))
+
+    def coefficient(self, node: Coefficient) -> Code:
+        if not self.symbols.isdisjoint(nodes.names_and_unknowns(node)):
+            raise UndecidedError("a coeff inside a series cannot use that series' variables")
+        return self.plain.coefficient(node)
+
+    def last_index(self, node: Loop, first: int, variables: Variables) -> int:
+        return last_index(node, first, self.constants, variables)
+
+    def _relation(self, symbol: str) -> Callable[[Any, Any], bool]:
+        holds = RELATIONS[symbol]
+
+        def run(a: Any, b: Any) -> bool:
+            if is_value(a) and is_value(b):
+                return holds(a, b)
+            difference = self.field.add(self.number(a), -self.number(b))
+            if symbol in ("==", "!="):
+                return holds(int(not self.field.is_zero(difference)), 0)
+            return holds(self.field.sign(difference), 0)
+
+        return run
+
+    def floor(self, value: Any) -> int:
+        return self.field.floor(self.number(value))
+
+    def remainder(self, a: Any, b: Any) -> Any:
+        whole = self.floor(self.algebra.divide(a, b))
+        return self.algebra.add(a, self.algebra.multiply(b, -whole))
+
+    def function(self, node: Call) -> Code:
+        name, args = node.name, node.args
+        if name in CONSTANTS:
+            value = self.field.constant(name)
+            return lambda _: value
+        if (name, len(args)) in DEFINITIONS:
+            compute = self._defined(name, len(args))
+        elif name in ANALYTIC:
+            compute = lambda value: self.algebra.apply(name, value)  # noqa: E731
+        elif name == "hypergeom":
+            compute = self.hypergeometric
+        elif (wider := self._wider(name)) is not None:
+            compute = self._rational_or(FUNCTIONS[name].compute, wider)
+        else:
+            return super().function(node)
+        codes = [self.compile(arg) for arg in args]
+        return lambda variables: compute(*[code(variables) for code in codes])
+
+    def _defined(self, name: str, arity: int) -> Callable[..., Any]:
+        parameters, body = definition(name, arity)
+
+        def compute(*args: Any) -> Any:
+            # Compiled at first use, since a definition may call itself.
+            if (code := self._definitions.get((name, arity))) is None:
+                code = self._definitions[name, arity] = self.with_symbols(parameters).compile(body)
+            return code(dict(zip(parameters, args, strict=True)))
+
+        return compute
+
+    def _rational_or(self, usual: Callable[..., Any], wider: Callable[..., Any]) -> Any:
+        budget = self.budget
+        return lambda *args: usual(budget, *args) if all(map(is_value, args)) else wider(*args)
+
+    def _wider(self, name: str) -> Callable[..., Any] | None:
+        """What a function of `FUNCTIONS` does with an irrational argument, if it takes one."""
+        is_less = self.relations["<"]
+        table: dict[str, Callable[..., Any]] = {
+            "floor": self.floor,
+            **dict.fromkeys(("ceil", "ceiling"), lambda x: -self.floor(-x)),
+            "round": lambda x: self.floor(self.algebra.add(x, HALF)),
+            **dict.fromkeys(
+                ("isqrt", "primepi", "nextprime"),
+                lambda x: FUNCTIONS[name].compute(self.budget, self.floor(x)),
+            ),
+            "sign": lambda x: self.field.sign(self.number(x)),
+            "abs": self._absolute,
+            "min": lambda *args: reduce(lambda a, b: b if is_less(b, a) else a, args),
+            "max": lambda *args: reduce(lambda a, b: b if is_less(a, b) else a, args),
+            "mod": self.remainder,
+            "binomial": self._binomial,
+        }
+        return table.get(name)
+
+    def _absolute(self, value: Any) -> Any:
+        field = self.field
+        real, imaginary = parts(self.number(value))
+        if imaginary:
+            return field.raised(field.add(field.raised(real, 2), field.raised(imaginary, 2)), HALF)
+        return field.multiply(real, field.sign(real))
+
+    def _binomial(self, top: Any, lower: Any) -> Any:
+        count = arithmetic.integer(
+            self.field.rational(self.number(lower)), "binomial's second argument"
+        )
+        if count < 0:
+            return 0
+        self.budget.check_steps(50 * count)
+        falling = reduce(
+            self.algebra.multiply, (self.algebra.add(top, -i) for i in range(count)), 1
+        )
+        return self.algebra.divide(falling, counting.factorial(self.budget, count))
+
+    def hypergeometric(self, p: int, _: int, *rest: Any) -> Any:
+        uppers, lowers, z = rest[:p], rest[p:-1], rest[-1]
+        ends = [-upper for upper in uppers if isinstance(upper, int) and upper <= 0]
+        weights = self._hypergeometric_weights(uppers, lowers)
+        if not ends and z != 0:
+            return self.endless_sum(weights, z)
+        count = 1 + min(ends, default=0)
+        self.budget.check_steps(20 * count)
+        total, power = 0, 1
+        for weight in itertools.islice(weights, count):
+            total = self.algebra.add(total, self.algebra.multiply(weight, power))
+            power = self.algebra.multiply(power, z)
+        return total
+
+    def _hypergeometric_weights(
+        self, uppers: Sequence[Any], lowers: Sequence[Any]
+    ) -> Iterator[Any]:
+        algebra, weight = self.algebra, 1
+        for k in itertools.count():
+            yield weight
+            self.budget.spend(20)
+            top, bottom = (
+                reduce(algebra.multiply, [algebra.add(one, k) for one in side], 1)
+                for side in (uppers, (1, *lowers))
+            )
+            weight = algebra.multiply(weight, algebra.divide(top, bottom))
+
+    def endless_sum(self, weights: Iterator[Any], z: Any) -> Any:
+        """The sum of weights[k]*z^k."""
+        raise UndecidedError(
+            "a hypergeometric series must end, through an upper parameter that is an integer "
+            "<= 0, or have a power series for its argument"
+        )

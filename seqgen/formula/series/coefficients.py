@@ -1,0 +1,171 @@
+"""`coeff(series, x=n, ...)`: the series is expanded once for each setting, and grown as needed.
+
+>>> from seqgen.formula.compiler import evaluate
+>>> from seqgen.formula.parser import parse
+>>> evaluate(parse("coeff((1 - sqrt(1 - 4x))/(2x), x=10)"))
+16796
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from seqgen.errors import SeqgenError, UndecidedError
+from seqgen.formula import nodes
+from seqgen.formula.arithmetic import floor_divide, integer
+from seqgen.formula.closures import Closures, Variables
+from seqgen.formula.nodes import Call, Coefficient, Literal, Node
+from seqgen.formula.series import bounds
+from seqgen.formula.series.compiler import SeriesCompiler
+from seqgen.formula.series.truncated import Order, TooShort, rank_of, size_in_bytes
+from seqgen.formula.values import INF, Infinity
+
+_EXPANSIONS_KEPT = 256
+_BYTES_KEPT = 50_000_000
+_FIRST_SPAN = 16
+_SEARCHED_SPAN = 512
+_MOST_ATTEMPTS = 8
+
+
+class _Short(NamedTuple):
+    """A coefficient that lies `missing` beyond what is known in the variable of `rank`."""
+
+    rank: int
+    missing: Order
+
+
+class _Expansion(NamedTuple):
+    value: Any
+    spans: list[int]
+    proof: bounds.Proof
+
+    def at(self, exponents: Sequence[int]) -> Any:
+        value = self.value
+        for rank, exponent in enumerate(exponents):
+            if rank_of(value) != rank:
+                value = 0 if exponent else value
+            elif exponent >= value.order:
+                return _Short(rank, exponent - value.order)
+            else:
+                value = value.at(exponent)
+        return value
+
+
+class _Expansions:
+    """Of one series, for each value of the other names in it."""
+
+    def __init__(
+        self, series: Node, variables: Sequence[str], plain: Closures, watched: Sequence[Node] = ()
+    ) -> None:
+        self.parameters = sorted(nodes.free_names(series) - set(variables))
+        self.compiler = SeriesCompiler(plain, variables, dict.fromkeys(map(id, watched), 0))
+        self.code = self.compiler.settled(series)
+        # Only a rational function is sure to show that it is 0, once it is carried far enough.
+        self.is_rational = not any(
+            (isinstance(part, Call) and not self.compiler.is_plain(part)) or part == Literal(INF)
+            for part in nodes.walk(series)
+        )
+        self.kept: dict[tuple[Any, ...], _Expansion] = {}
+        self.kept_bytes = 0
+
+    def find(self, variables: Variables, exponents: list[int], looks_ahead: bool) -> _Expansion:
+        """An expansion that holds the coefficient."""
+        key = tuple([variables[name] for name in self.parameters])
+        expansion = self.kept.get(key)
+        if expansion and type(expansion.at(exponents)) is not _Short:
+            return expansion
+        spans = [max(1, exponent + 1) for exponent in exponents]
+        if looks_ahead:
+            before = expansion.spans if expansion else [_FIRST_SPAN // 2] * len(spans)
+            spans = [
+                old if expansion and new <= old else max(new, 2 * old)
+                for old, new in zip(before, spans, strict=True)
+            ]
+        expansion = self._reach(variables, exponents, spans)
+        size = size_in_bytes(expansion.value)
+        if len(self.kept) >= _EXPANSIONS_KEPT or self.kept_bytes + size > _BYTES_KEPT:
+            self.kept, self.kept_bytes = {}, 0
+        self.kept[key] = expansion
+        self.kept_bytes += size
+        return expansion
+
+    def _reach(self, variables: Variables, exponents: list[int], spans: list[int]) -> _Expansion:
+        """Terms cancel, so how far to carry a series shows only afterwards."""
+        hopeless = (_SEARCHED_SPAN + 8 * max(spans)) // len(spans) ** 2
+        for attempt in itertools.count():
+            try:
+                expansion = self._expand(variables, spans)
+            except TooShort:
+                if max(spans) > hopeless and not self.is_rational:
+                    break
+                spans = [2 * span + _FIRST_SPAN for span in spans]
+                continue
+            if type(short := expansion.at(exponents)) is not _Short:
+                return expansion
+            if attempt > _MOST_ATTEMPTS and not self.is_rational:
+                break
+            spans = list(spans)
+            spans[short.rank] += (int(short.missing) + 1) << attempt
+        raise UndecidedError(
+            "a series whose first term is needed, such as a divisor, is 0 as far as it was computed"
+        )
+
+    def _expand(self, variables: Variables, spans: list[int]) -> _Expansion:
+        compiler = self.compiler
+        # A family in the series may lead back here.
+        outer, compiler.ring.spans = compiler.ring.spans, list(spans)
+        try:
+            value = self.code({**variables, **compiler.generators()})
+        finally:
+            compiler.ring.spans = outer
+        if isinstance(value, Infinity):
+            raise SeqgenError(f"a coefficient cannot be {value}")
+        reaches = {key: loop.reaches for key, loop in compiler.loops.items()}
+        return _Expansion(value, spans, bounds.Proof.of(compiler.watched, reaches))
+
+
+class Coefficients:
+    def __init__(self, node: Coefficient, plain: Closures) -> None:
+        self.budget = plain.budget
+        self.exponents = [plain.rational(exponent) for exponent in node.exponents]
+        self.as_written = _Expansions(node.series, node.variables, plain)
+        self.opened = bounds.opened(node)
+        if self.opened:
+            series, highs, watched = self.opened
+            self.endless = _Expansions(series, node.variables, plain, watched)
+            self.highs = {key: plain.rational(high) for key, high in highs.items()}
+        self.looks_ahead = True
+        self.is_busy = False
+
+    def at(self, variables: Variables) -> Any:
+        exponents = [integer(code(variables), "an exponent") for code in self.exponents]
+        self.budget.spend(10)
+        if self.is_busy:
+            # The series is part of a recurrence, whose later terms do not exist yet.
+            self.looks_ahead = False
+        if not self.looks_ahead:
+            return self.as_written.find(variables, exponents, False).at(exponents)
+        self.is_busy = True
+        try:
+            return self._with_foresight(variables, exponents)
+        except SeqgenError:
+            # Only what the coefficient itself needs may refuse it.
+            value = self.as_written.find(variables, exponents, False).at(exponents)
+            self.looks_ahead = False
+            return value
+        finally:
+            self.is_busy = False
+
+    def _with_foresight(self, variables: Variables, exponents: list[int]) -> Any:
+        def last_index(key: int) -> int:
+            return floor_divide(self.highs[key](variables), 1, self.budget)
+
+        if opened := self.opened:
+            try:
+                expansion = self.endless.find(variables, exponents, True)
+            except UndecidedError:
+                self.opened = None
+            else:
+                if exponents[0] < expansion.proof.agreement(opened.series, last_index):
+                    return expansion.at(exponents)
+        return self.as_written.find(variables, exponents, True).at(exponents)
