@@ -1,18 +1,22 @@
 """What `list` and `show` say of families and sequences."""
 
 import os
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 
 from seqgen.catalog.description import claims_about, read_settings
 from seqgen.catalog.family import Family
 from seqgen.catalog.loader import Catalog
-from seqgen.catalog.sequence import find_family, parse_settings
+from seqgen.catalog.published import PublishedFamily
+from seqgen.catalog.sequence import family_form, find_family, parse_settings
 from seqgen.catalog.structure import axes
 from seqgen.engine.core import Engine
 from seqgen.formula import digits
+from seqgen.formula.values import Value
 from seqgen.limits import DEFAULT_LIMITS, NO_LIMITS
+from seqgen.reader import is_anumber, read_sequence
 
 CatalogPath = str | os.PathLike[str] | None
 
@@ -42,6 +46,8 @@ class Description(FamilyInfo):
     signature_from: int | None
     growth_rate: str | None
     growth_power: int | None
+    offset: int = 0
+    rows: dict[str, str] = field(default_factory=dict)
 
 
 def _load(catalog: CatalogPath) -> Catalog:
@@ -64,6 +70,8 @@ def _info(family: Family) -> FamilyInfo:
 
 
 def _definition(family: Family) -> str:
+    if isinstance(family, PublishedFamily):
+        return "the entry's published terms"
     starts = "".join(
         f"\n{family.args[0]} = {n}: {text}"
         for n, text in enumerate(family.initial_texts, family.offset)
@@ -76,8 +84,21 @@ def families(*, catalog: CatalogPath = None) -> list[FamilyInfo]:
     return list(map(_info, _load(catalog).listed))
 
 
+def _described(text: str, catalog: Catalog) -> tuple[Family, dict[str, Value]]:
+    name, *rest = text.split(maxsplit=1) or [""]
+    is_named = family_form(text, catalog.families) or not name
+    is_formula = name in catalog.families and re.match(r"\s*\(", "".join(rest))
+    if (is_named or name in catalog.families) and not is_formula and not is_anumber(text, catalog):
+        family = find_family(name, catalog.families)
+        return family, read_settings(family, parse_settings("".join(rest)))
+    from seqgen.catalog.pasted import wrapped
+
+    sequence = read_sequence(text, catalog)
+    return sequence.source or wrapped("a", sequence.formula, ["n"]), {}
+
+
 def describe(family: str, *, catalog: CatalogPath = None, no_limits: bool = False) -> Description:
-    """A family's name, then any settings, as in `describe("strings m=0 lo=2")`.
+    """A family's name, then any settings, as in `describe("strings m=0 lo=2")`; or any SEQUENCE.
 
     The generating function needs every setting but one that the recurrence steps through. That
     one is then `marked` by y.
@@ -85,9 +106,7 @@ def describe(family: str, *, catalog: CatalogPath = None, no_limits: bool = Fals
     from seqgen.engine.generating import generating_function
 
     loaded = _load(catalog)
-    name, *rest = family.split(maxsplit=1) or [""]
-    found = find_family(name, loaded.families)
-    given = read_settings(found, parse_settings("".join(rest)))
+    found, given = _described(family, loaded)
     settings = found.defaults | given
     missing = [arg for arg in found.args[1:] if arg not in settings]
     series = None
@@ -96,15 +115,18 @@ def describe(family: str, *, catalog: CatalogPath = None, no_limits: bool = Fals
             _engine(no_limits), found, tuple(map(settings.get, found.args[1:]))
         )
     oeis: dict[str, tuple[str, ...]] = {}
-    for claim in claims_about(found, given, loaded.claims):
+    on_entry = [claim for claim in loaded.claims if claim.entry == found.name]
+    for claim in claims_about(found, given, loaded.claims) or on_entry:
         statement = str(claim.correction or claim.printed)
-        oeis[claim.oeis] = tuple(dict.fromkeys((*oeis.get(claim.oeis, ()), statement)))
+        oeis[claim.entry] = tuple(dict.fromkeys((*oeis.get(claim.entry, ()), statement)))
     used = [found, *sorted(found.reachable - {found}, key=lambda one: one.name)]
     return Description(
         **vars(_info(found)),
         settings={arg: digits.to_text(settings[arg]) for arg in found.args[1:] if arg in settings},
         definitions={f"{one.name}({', '.join(one.args)})": _definition(one) for one in used},
         oeis=oeis,
+        offset=found.offset,
+        rows=dict(found.rows),
         generating_function=series.text if series else None,
         marked=missing[0] if series and missing else None,
         signature=series.signature if series else None,

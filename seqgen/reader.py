@@ -1,9 +1,106 @@
-"""A SEQUENCE as the commands and the public functions take it."""
+"""A SEQUENCE as the commands and the public functions take it: it may name OEIS entries."""
 
+import re
+from typing import TYPE_CHECKING
+
+from seqgen.catalog.anumber import parse_anumber
 from seqgen.catalog.loader import Catalog
+from seqgen.catalog.published import Published, entries_called
 from seqgen.catalog.sequence import Sequence, parse_sequence
+from seqgen.errors import SeqgenError
+from seqgen.formula.nodes import Apply, Name, substitute
+from seqgen.notices import warn
+
+if TYPE_CHECKING:
+    from seqgen.catalog.claim import Assertion
+
+_ANUMBER = re.compile(r"(?i)(?:\S*oeis\.org/\S*)?A[0-9]+[./]?")
 
 
 def read_sequence(text: str, catalog: Catalog, by: str | None = None) -> Sequence:
     """`by` names a second variable besides n: the column of a table."""
-    return parse_sequence(text, catalog.families, by)
+    if is_anumber(text, catalog):
+        return _claimed(parse_anumber(text), catalog, by)
+    sequence = parse_sequence(text, catalog.families, by)
+    if called := entries_called(sequence.formula):
+        catalog.use_published(lambda oeis: _published(oeis, catalog))
+        warn(f"the terms rest on the published terms of {', '.join(called)}")
+    return sequence
+
+
+def is_anumber(text: str, catalog: Catalog) -> bool:
+    return text.strip() not in catalog.families and bool(_ANUMBER.fullmatch(text.strip()))
+
+
+def _published(oeis: str, catalog: Catalog) -> Published | None:
+    """The entry's terms in the index, or else those listed in its pin."""
+    from seqgen.formula.digits import parse_integer
+    from seqgen.oeis.pins import load_pins
+    from seqgen.search.index.reader import open_index
+
+    with open_index() as index:
+        entry = index.entry(int(oeis[1:])) if index else None
+    if entry and entry.offset is not None:
+        return Published(
+            entry.offset, list(map(parse_integer, entry.terms)), "tabl" in entry.keywords
+        )
+    pin = load_pins(catalog.path).get(oeis)
+    return Published(pin.indices.start, list(map(parse_integer, pin.values))) if pin else None
+
+
+def _claimed(oeis: str, catalog: Catalog, by: str | None) -> Sequence:
+    """The entry as its claims define it: the one that covers most of it."""
+    from seqgen.oeis.pins import load_pins
+
+    claims = [claim for claim in catalog.claims if claim.entry == oeis]
+    assertions = [claim.definition for claim in claims if claim.definition]
+    if not assertions:
+        raise SeqgenError(
+            f"no claim in the catalog defines {oeis}; paste one of its formulas, "
+            f"or see the entry with `seqgen lookup {oeis}`"
+        )
+    catalog.use_published(lambda other: _published(other, catalog))
+    offset = next((claim.offsets[oeis] for claim in claims if oeis in claim.offsets), None)
+    if pin := load_pins(catalog.path).get(oeis):
+        offset = pin.indices.start
+    elif published := _published(oeis, catalog):
+        offset = published.offset
+    options = [_defined(oeis, assertion, offset, by) for assertion in assertions]
+    sequence = min(options, key=lambda one: (one.last is not None, one.first))
+    start = sequence.entry_offset
+    if start is None:
+        warn(f"the offset of {oeis} is not known, so its terms start where its claim does")
+    elif sequence.first != start:
+        warn(
+            f"{oeis} starts at n = {start}, but its claim only at n = {sequence.first}: "
+            "the terms before that are left out"
+        )
+    return sequence
+
+
+def _defined(oeis: str, assertion: "Assertion", offset: int | None, by: str | None) -> Sequence:
+    from seqgen.catalog.pasted import flattened, wrapped
+
+    formula, triangle, last = assertion.instances()[0], assertion.triangle, assertion.last
+    if triangle:
+        offset = triangle.first_row
+    first = max((n for n in (offset, assertion.start(formula)) if n is not None), default=0)
+    if triangle is None:
+        if by:
+            raise SeqgenError(f"{oeis} is not claimed as a triangle; use `seqgen terms`")
+        source = wrapped(oeis, formula, ["n"], offset=first)
+        return Sequence(formula, None, oeis, source, first, last, offset)
+    column = by or triangle.by
+    formula = substitute(formula, {triangle.by: Name(column)})
+    source = wrapped(oeis, formula, ["n", column], offset=first, rows={column: triangle.columns})
+    if by:
+        return Sequence(
+            Apply(source, (Name("n"), Name(by))), None, oeis, source, first, last, offset
+        )
+
+    def start_of(row: int) -> int:
+        return next(index for number, _, index in triangle.rows() if number >= row)
+
+    flat = flattened(formula, column, triangle.columns, triangle.first_row)
+    end = None if last is None else start_of(last + 1) - 1
+    return Sequence(flat, None, oeis, source, start_of(first), end, offset)

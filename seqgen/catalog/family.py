@@ -102,7 +102,7 @@ class Family:
 
     def read(self, text: str, key: str, names: Collection[str], calls: bool = True) -> Node:
         with self.place.blamed(key):
-            return bind(parse(text), names, self.scope if calls else {})
+            return read_text(text, names, self.scope if calls else {})
 
     @cached_property
     def defaults(self) -> dict[str, Value]:
@@ -203,6 +203,19 @@ class Family:
 
     def label(self, args: tuple[Any, ...]) -> str:
         return f"{self.name}({', '.join(map(brief, args))})"
+
+
+def read_text(text: str, variables: Collection[str], families: Mapping[str, Family]) -> Node:
+    """A formula in the language or, failing that, as the OEIS would print it."""
+    try:
+        return bind(parse(text, variables, families), variables, families)
+    except SeqgenError as error:
+        from seqgen.notation.definitions import read_expression
+
+        try:
+            return bind(read_expression(text, variables, families), variables, families)
+        except SeqgenError:
+            raise error from None
 
 
 def bind(tree: Node, variables: Collection[str], families: Mapping[str, Family]) -> Node:

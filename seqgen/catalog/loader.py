@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seqgen.catalog import family
-from seqgen.catalog.entries import CatalogFile
+from seqgen.catalog.entries import CatalogFile, Entry
 from seqgen.catalog.family import Family
 from seqgen.catalog.published import Provider
 from seqgen.catalog.scope import Scope
 from seqgen.catalog.sources import builtin_files, user_files
 from seqgen.catalog.structure import check_family
+from seqgen.notation import is_definition
 from seqgen.notices import warn
 
 if TYPE_CHECKING:
@@ -22,12 +23,22 @@ if TYPE_CHECKING:
 def _define(files: Iterable[CatalogFile], outer: Mapping[str, Family]) -> Scope:
     """The scope of `files`. Their names hide the outer ones, whose own calls are untouched."""
     scope = Scope(outer)
-    for file in files:
-        for name, entry in file.families(family.KEYS):
-            if name in scope and scope[name] is not outer.get(name):
-                raise entry.error(f"defined already, at {scope[name].place}")
-            scope[name] = Family(name, entry, scope)
+    written = [pair for file in files for pair in file.families(family.KEYS)]
+    names = {*outer, *(name for name, _ in written)}
+    for name, entry in (pair for one in written for pair in _in_the_language(*one, names)):
+        if name in scope and scope[name] is not outer.get(name):
+            raise entry.error(f"defined already, at {scope[name].place}")
+        scope[name] = Family(name, entry, scope)
     return scope
+
+
+def _in_the_language(name: str, entry: Entry, names: set[str]) -> Iterable[tuple[str, Entry]]:
+    texts = [entry.formula(key) for key in ("recurrence", "formula") if key in entry]
+    if len(texts) != 1 or not is_definition(texts[0]):
+        return [(name, entry)]
+    from seqgen.catalog.pasted import translated
+
+    return translated(name, entry, names).items()
 
 
 def _merged(files: Iterable[CatalogFile], key: str) -> dict[str, str]:

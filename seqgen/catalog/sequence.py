@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from seqgen.catalog.family import Family, bind, callee, calls_in
+from seqgen.catalog.family import Family, bind, callee, calls_in, read_text
 from seqgen.catalog.scope import Scope
 from seqgen.catalog.structure import axes
 from seqgen.errors import SeqgenError, excerpt, suggestion
@@ -16,6 +16,7 @@ from seqgen.formula.nodes import Apply, Call, Literal, Name, Node, free_names, m
 from seqgen.formula.parser import IDENTIFIER, parse
 from seqgen.formula.printer import unparse
 from seqgen.formula.values import Value
+from seqgen.notation import is_definition
 
 _SETTING = re.compile(rf"(?:^|,?\s+)({IDENTIFIER})\s*=(?!=)")
 _FAMILY_FORM = re.compile(rf"({IDENTIFIER})(\s+{IDENTIFIER}\s*=(?!=).*)?", re.DOTALL)
@@ -25,18 +26,28 @@ class Sequence(NamedTuple):
     formula: Node
     family: Family | None = None  # set if it was written as a family and its arguments
     text: str = ""  # as it was written, if `formula` would not read back without it
+    source: Family | None = None  # what a pasted definition or an A-number was understood as
+    first: int | None = None
+    last: int | None = None
+    entry_offset: int | None = None  # of the OEIS entry, which may start before `first`
 
     def __str__(self) -> str:
         return self.text or unparse(self.formula)
 
     def indices(self, asked: range | None, count: int = 21) -> range:
         """The indices asked for, or the first few."""
-        first = self.family.offset if self.family else 0
+        first = self.family.offset if self.family else self.first
+        name = self.family.name if self.family else excerpt(self.text)
         if asked is None:
-            return range(first, first + count)
-        if self.family and asked.start < first:
-            raise SeqgenError(f"{self.family.name} starts at n = {first}, not {brief(asked.start)}")
-        return asked
+            asked = range(first or 0, (first or 0) + count)
+            return asked if self.last is None else asked[: max(0, self.last + 1 - asked.start)]
+        if self.last is not None and asked.stop > self.last + 1:
+            raise SeqgenError(f"{name} is defined only up to n = {self.last}")
+        if first is None or asked.start >= first:
+            return asked
+        if self.entry_offset is None or asked.start < self.entry_offset or asked.stop <= first:
+            raise SeqgenError(f"{name} starts at n = {first}, not {brief(asked.start)}")
+        return range(first, asked.stop)
 
 
 def find_family(name: str, families: Mapping[str, Family]) -> Family:
@@ -70,9 +81,11 @@ def parse_sequence(
     if by is not None and (by == "n" or not re.fullmatch(IDENTIFIER, by)):
         raise SeqgenError(f"--by needs the name of an argument other than n, not {excerpt(by)!r}")
     variables = ["n", *filter(None, [by]), *free]
-    form = _FAMILY_FORM.fullmatch(text.strip())
+    form = family_form(text, families)
+    if form is None and is_definition(text):
+        return _pasted(text, families, by, free)
     if form is None or form[1] in (*variables, "inf"):
-        formula = read_formula(parse(text), variables, families)
+        formula = settled(read_text(text, variables, families))
         if by and by not in free_names(formula):
             raise SeqgenError(f"the formula does not use {by}")
         return Sequence(formula)
@@ -83,13 +96,41 @@ def parse_sequence(
             option = "--by" if name == by else "-n"
             raise SeqgenError(f"{name} takes its values from {option}; leave out {name}=")
         try:
-            given[name] = parse(value)
+            given[name] = parse(value, variables, families)
         except SeqgenError as error:
             raise SeqgenError(f"{name}: {error}") from None
     if by:
         given[by] = Name(by)
     call = Call(family.name, (Name("n"), *given.values()), tuple(given))
     return Sequence(read_formula(call, variables, families), family)
+
+
+def family_form(text: str, families: Mapping[str, Family]) -> re.Match[str] | None:
+    """The name and the settings of `strings m=0`, which `For n=1..5, a(n) = n` is not."""
+    form = _FAMILY_FORM.fullmatch(text.strip())
+    return form if form and (form[1] in families or not re.search(r"\)\s*=", text)) else None
+
+
+def _pasted(
+    text: str, families: Mapping[str, Family], by: str | None, free: Collection[str]
+) -> Sequence:
+    from seqgen.catalog.pasted import families_of, flattened, settle_rows
+    from seqgen.notation.definitions import read_definitions
+
+    text, column = " ".join(text.split()), by or "k"
+    definitions = read_definitions(text, ("n", column), [*filter(None, [by]), *free], families)
+    main = definitions[0]
+    settings = [name for name in (*filter(None, [by]), *free) if name not in main.indices]
+    family = families_of(definitions, families, settings)[0]
+    formula = settled(family.body if main.is_formula else Apply(family, (*map(Name, family.args),)))
+    if by and by not in main.indices and not any(by in one.names for one in definitions):
+        raise SeqgenError(f"the definition has one index, and does not use {by}")
+    settle_rows(family, main, can_grow=by is not None)
+    if main.shape and not by:
+        formula = flattened(formula, column, family.rows[column], family.offset)
+    return Sequence(
+        formula, None, text, family, None if main.is_formula else family.offset, main.last
+    )
 
 
 def read_formula(tree: Node, variables: Collection[str], families: Mapping[str, Family]) -> Node:

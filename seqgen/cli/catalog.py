@@ -27,16 +27,18 @@ def list_command(style: str, catalog: Path | None, limits: Limits) -> None:
 
 
 @command("show")
-@sequence_argument("FAMILY [NAME=VALUE]...")
+@sequence_argument("FAMILY [NAME=VALUE]... | SEQUENCE")
 @format_option("text", "json")
 def show_command(words: tuple[str, ...], style: str, catalog: Path | None, limits: Limits) -> None:
     """Show a family's recurrence and generating function.
 
-    With its settings, also the recurrence's signature, the growth rate and the A-numbers.
+    With its settings, also the recurrence's signature, the growth rate and the A-numbers. For a
+    pasted definition or an A-number, how it was understood.
 
     \b
-    Example:
+    Examples:
       seqgen show strings m=0 lo=1 hi=1
+      seqgen show "a(n+2) = a(n+1) + 2a(n), a(0) = 0, a(1) = 1"
     """
     description = describe(" ".join(words), catalog=catalog, no_limits=limits == NO_LIMITS)
     if style == "json":

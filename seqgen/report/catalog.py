@@ -34,7 +34,13 @@ def description_record(description: Description) -> dict[str, Any]:
 
 
 def render_description(family: Description) -> Iterator[str]:
-    yield f"{one_line(signature(family))}\n{one_line(family.title)}\n"
+    yield f"{one_line(signature(family))}\n"
+    if family.title:
+        yield f"{one_line(family.title)}\n"
+    if family.offset:
+        yield f"Starts at {family.args[0]} = {family.offset}\n"
+    if family.rows and not family.title:
+        yield from (f"Rows: {name} = {one_line(span)}\n" for name, span in family.rows.items())
     if family.section:
         yield f"Section: §{one_line(family.section)}\n"
     if family.domain:

@@ -1,0 +1,22 @@
+"""The OEIS's way of writing, read into the formula language.
+
+text → tokens → expressions → clauses → statements (the names are translated) → a definition
+"""
+
+import re
+
+_LABEL = re.compile(
+    r"(?i)[:;]|\bg\.\s?f\b|generating function|^\s*(?:expansion of|LinearRecurrence\[|\{.*=)"
+    r"|\bsignature\s*[({\[].*[)}\]]\W*(?:with|and|initial|first|start|begin)"
+)
+_BRACKET_OR_EQUALS = re.compile(r"[(\[{]|[)\]}]|(?<![=!<>])=(?!=)")
+
+
+def is_definition(text: str) -> bool:
+    """Whether `text` has a label or an equation, which no formula of the language has."""
+    depth = 0
+    for mark in _BRACKET_OR_EQUALS.findall(text):
+        depth += (mark in "([{") - (mark in ")]}")
+        if mark == "=" and depth == 0:
+            return True
+    return bool(_LABEL.search(text))

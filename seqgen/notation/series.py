@@ -1,0 +1,110 @@
+"""A generating function as a statement about terms: a(n) = coeff(g, x=n)."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from seqgen.errors import SeqgenError
+from seqgen.formula import nodes
+from seqgen.formula.nodes import Call, Coefficient, Literal, Name, Node, from_affine
+from seqgen.notation.clauses import Clause
+from seqgen.notation.translation import Translator, names_in
+from seqgen.notation.trees import ZERO, call, integer, over, times
+from seqgen.notation.vocabulary import SERIES_VARIABLE, is_known
+
+EXPLICIT = Name("")
+# Of two variables, the one that comes first here usually marks the rows.
+_ROW_VARIABLES = "zxtqyuvw"
+_TRANSCENDENTAL = {"exp", "e", "log", "sin", "cos", "tan", "sec", "sinh", "cosh", "tanh", "sech"}
+
+
+def _unknown(clause: Clause) -> Node | None:
+    """The name that the clause gives to the generating function, as in `A(x) = ...`."""
+    if clause.unknown not in (None, EXPLICIT):
+        return clause.unknown
+    match clause.sides:
+        case (Call(name, args) as left, _, *_) if not is_known(name) and len(name) == 1:
+            if all(isinstance(arg, Name) for arg in args):
+                return left
+        case (Name(name) as left, _, *_) if name not in "xzqt":
+            return left
+    if clause.sides[1:]:
+        for part in (part for side in clause.sides for part in nodes.walk(side)):
+            if (
+                isinstance(part, Name | Call)
+                and part.name.rstrip("'") in ("A", "G", "F")[: 3 if clause.unknown else 1]
+            ):
+                return Name(part.name.rstrip("'"))
+    return None
+
+
+def pairs(clause: Clause, sequences: Collection[str]) -> Iterator[tuple[Node, Node]]:
+    """Each form that the clause gives: the two sides of an equation, or EXPLICIT and a series."""
+    unknown = _unknown(clause)
+    name = unknown.name if isinstance(unknown, Name | Call) else ""
+    # A side such as Sum a(n)*x^n only says what a generating function is.
+    sides = [side for side in clause.sides if "a" not in names_in(side)] or clause.sides
+    if sides[0] == unknown or not any(name in names_in(side) for side in sides):
+        for side in sides[sides[0] == unknown :]:
+            yield (sides[0] if name in names_in(side) else EXPLICIT), side
+    else:
+        yield from ((sides[0], side) for side in sides[1:])
+
+
+def coefficients(
+    clause: Clause, left: Node, right: Node, name: str, translator: Translator, line: list[Clause]
+) -> tuple[Node, Node]:
+    """The term, and its value."""
+    readings, unknown = translator.context.readings, _unknown(clause)
+    if "a" in names_in(right):
+        raise SeqgenError("a generating function that uses the terms themselves is not read")
+    if left == EXPLICIT or not isinstance(unknown, Name | Call):
+        series = translator.translate(right, {})
+    else:
+        declared = [arg.name for arg in nodes.children(unknown) if isinstance(arg, Name)]
+        series = translator.equation(unknown.name, declared, [left, right])
+    variables = sorted(translator.letters, key=lambda one: (_ROW_VARIABLES + one).index(one))
+    if not 1 <= len(variables) <= 2 or not {"n", "k", "m"}.isdisjoint(variables):
+        listed = ", ".join(variables) or "none"
+        raise SeqgenError(f"a generating function has one or two variables; here: {listed}")
+    if variables[1:] and (variables != ["x", "y"] or "rows" in readings.others):
+        meanings = (f"{variable} marking the rows" for variable in variables)
+        if readings.is_other("rows", "the series", *meanings):
+            variables.reverse()
+    series = nodes.substitute(series, {SERIES_VARIABLE.name: Name(variables[0])})
+    is_exponential = clause.label == "egf"
+    if clause.label == "expansion" and not _TRANSCENDENTAL.isdisjoint(names_in(series)):
+        is_exponential = readings.is_other("exponential", "the series", "an o.g.f.", "an e.g.f.")
+    given = _first_coefficients(line, name, unknown, is_exponential)
+    if isinstance(series, Call) and series.name == "solve" and not variables[1:]:
+        series = series._replace(args=(*series.args, *given))
+    exponents = (from_affine(*clause.powers, "n"), Name("k"))[: len(variables)]
+    value: Node = Coefficient(series, tuple(variables), exponents)
+    if is_exponential:
+        value = times(call("factorial", exponents[0]), value)
+    return Call(name, (Name("n"), Name("k"))[: len(variables)]), value
+
+
+def _first_coefficients(
+    line: list[Clause], name: str, unknown: Node | None, is_exponential: bool
+) -> Sequence[Node]:
+    """From `a(0) = 1`, `A(0) = 1` and `A'(0) = 1`. Those before the first one given are 0."""
+    function = unknown.name if isinstance(unknown, Name | Call) else ""
+    given: dict[int, Node] = {}
+    for clause in line:
+        for side in clause.sides[:-1]:
+            if (
+                not isinstance(side, Call)
+                or len(side.args) != 1
+                or nodes.free_names(clause.sides[-1])
+            ):
+                continue
+            index, is_scaled = integer(side.args[0]), is_exponential
+            if side.name.rstrip("'") == function and index == 0:
+                index, is_scaled = side.name.count("'"), True
+            elif side.name != name or index is None or not 0 <= index < 1000:
+                continue
+            scale = call("factorial", Literal(index)) if is_scaled and index > 1 else Literal(1)
+            given[index] = over(clause.sides[-1], scale)
+    values: list[Node] = [ZERO] * min(given, default=0)
+    while len(values) in given:
+        values.append(given[len(values)])
+    return values

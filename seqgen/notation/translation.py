@@ -1,0 +1,175 @@
+"""The names in an expression, translated into those of the formula language."""
+
+from collections.abc import Collection, Mapping
+from itertools import count, islice
+from typing import NamedTuple
+
+from seqgen.errors import SeqgenError, excerpt
+from seqgen.formula import nodes
+from seqgen.formula.nodes import Call, Chain, Coefficient, Loop, Name, Node, free_names
+from seqgen.limits import MAX_FORMULA_LENGTH
+from seqgen.notation import conventions
+from seqgen.notation.readings import Readings
+from seqgen.notation.tokens import ENTRY
+from seqgen.notation.trees import call
+from seqgen.notation.vocabulary import SERIES_VARIABLE
+
+Meanings = Mapping[str, Node]
+
+
+class Abbreviation(NamedTuple):
+    """`where m = floor(n/2)`, `where c(x) = 1 + x*c(x)^2`, or with no parameters `F = A000045`."""
+
+    parameters: tuple[str, ...]
+    body: Node
+
+
+class Context(NamedTuple):
+    readings: Readings
+    text: str
+    variables: Collection[str]  # given from outside, as a family's arguments are
+    families: Collection[str]
+    sequences: Mapping[str, str]  # those that the line defines, by each name that it calls them
+    abbreviations: Mapping[str, Abbreviation]
+
+
+class Translator:
+    """For one statement. Its letters that nothing defines gather in `letters`, as they come."""
+
+    def __init__(self, context: Context, in_series: bool = False) -> None:
+        self.context, self.in_series = context, in_series
+        self.letters: list[str] = []
+        self._bound: list[str] = []
+        self._unknowns: list[str] = []
+        self._expanding: list[str] = []
+        self._taken = {"n", *context.variables}
+
+    def reserve(self, *trees: Node) -> None:
+        """Keep the variables of sums apart from the free names of these."""
+        bodies = (one.body for one in self.context.abbreviations.values())
+        self._taken.update(*map(free_names, (*trees, *bodies)))
+
+    def translate(self, node: Node, meanings: Meanings) -> Node:
+        match node:
+            case Name():
+                return self._name(node.name, meanings)
+            case Call():
+                return self._call(node, meanings)
+            case Loop():
+                low, high = (self.translate(end, meanings) for end in (node.low, node.high))
+                (variable,), body = self._binding([node.variable], node.body, meanings)
+                return Loop(node.kind, variable, low, high, body)
+            case Coefficient():
+                exponents = tuple(self.translate(one, meanings) for one in node.exponents)
+                variables, series = self._binding(node.variables, node.series, meanings)
+                named = nodes.substitute(series, {SERIES_VARIABLE.name: Name(variables[0])})
+                return Coefficient(named, variables, exponents)
+        return nodes.map_children(node, lambda child: self.translate(child, meanings))
+
+    def _binding(
+        self, names: Collection[str], body: Node, meanings: Meanings
+    ) -> tuple[tuple[str, ...], Node]:
+        fresh = []
+        for name in names:
+            choices = (name + (str(number) if number else "") for number in count())
+            fresh.append(next(c for c in choices if c not in self._taken and c not in self._bound))
+            self._bound.append(fresh[-1])
+        try:
+            renamed = dict(zip(names, map(Name, fresh), strict=True))
+            return tuple(fresh), self.translate(body, {**meanings, **renamed})
+        finally:
+            del self._bound[-len(fresh) :]
+
+    def equation(self, unknown: str, variables: Collection[str], sides: list[Node]) -> Node:
+        """The series for which the two sides are equal."""
+        self._unknowns.append(unknown)
+        try:
+            translated = tuple(self.translate(side, {}) for side in sides)
+        finally:
+            self._unknowns.pop()
+        arguments = [self._name(name, {}) for name in variables] or [SERIES_VARIABLE]
+        return call("solve", call(unknown, *arguments), Chain(("==",), translated))
+
+    def _name(self, name: str, meanings: Meanings) -> Node:
+        context = self.context
+        if name in meanings:
+            return meanings[name]
+        if name in (*context.variables, SERIES_VARIABLE.name, *self._unknowns):
+            return Name(name)
+        if name.rstrip("'") in self._unknowns:
+            return call(name, SERIES_VARIABLE)
+        if name in context.abbreviations:
+            parameters = context.abbreviations[name].parameters
+            return self._expanded(name, [self._name(one, meanings) for one in parameters], meanings)
+        if ENTRY.fullmatch(name) and not self.in_series:
+            context.readings.guess(name, f"{name}(n)")
+            return self._call(call(name, Name("n")), meanings)
+        if constant := conventions.constant(name, context.readings, self.letters):
+            return constant
+        if len(name) > 1 or name in context.sequences:
+            raise SeqgenError(f"{excerpt(name)!r} is not defined in the line")
+        if name not in self.letters:
+            self.letters.append(name)
+        return Name(name)
+
+    def _call(self, node: Call, meanings: Meanings) -> Node:
+        args = tuple(self.translate(arg, meanings) for arg in node.args)
+        return self._applied(node._replace(args=args), meanings)
+
+    def _applied(self, node: Call, meanings: Meanings) -> Node:
+        """A call whose arguments are translated already."""
+        context, name, args = self.context, node.name, node.args
+        if name.rstrip("'") in self._unknowns:
+            return Call(name, args)
+        if name in context.sequences:
+            return Call(context.sequences[name], args, node.keywords)
+        if name in context.abbreviations:
+            return self._expanded(name, list(args), meanings)
+        if name in context.families or name in ("if", "list") or ENTRY.fullmatch(name):
+            return Call(name, args, node.keywords)
+        # The argument of a theta function holds the series' variable; that of a totient does not.
+        letters = frozenset[str]().union(*map(free_names, args))
+        is_of_series = not letters.isdisjoint("qxzt") or (
+            self.in_series and not letters.isdisjoint(self.letters)
+        )
+        return conventions.function(name, args, is_of_series, context.readings, context.text)
+
+    def _expanded(self, name: str, args: list[Node], meanings: Meanings) -> Node:
+        parameters, body = self.context.abbreviations[name]
+        if name in self._expanding:
+            raise SeqgenError(f"{name} is defined in terms of itself")
+        self._expanding.append(name)
+        try:
+            if args and not parameters and isinstance(body, Name):
+                return self._applied(Call(body.name, tuple(args)), meanings)
+            if len(args) != len(parameters):
+                raise SeqgenError(f"{name} is defined with {len(parameters)} argument(s)")
+            expansion = self._instance(name, args, meanings)
+        finally:
+            self._expanding.pop()
+        if next(islice(nodes.walk(expansion), MAX_FORMULA_LENGTH, None), None) is not None:
+            raise SeqgenError(f"the formula grows too long when {name} is written out")
+        return expansion
+
+    def _instance(self, name: str, args: list[Node], meanings: Meanings) -> Node:
+        parameters, body = self.context.abbreviations[name]
+        is_implicit = name in names_in(body)
+        is_calculus = any(part == SERIES_VARIABLE for part in nodes.walk(body))
+        if not is_implicit and not is_calculus:
+            return self.translate(body, {**meanings, **dict(zip(parameters, args, strict=True))})
+        if is_implicit and not self.in_series:
+            raise SeqgenError(f"{name} is defined in terms of itself")
+        left = call(name, *map(Name, parameters)) if parameters else Name(name)
+        if is_implicit:
+            series = self.equation(name, parameters, [left, body])
+        else:
+            series = self.translate(body, {})
+        for parameter, arg in zip(parameters, args, strict=True):
+            if arg != Name(parameter):
+                series = call("compose", series, Name(parameter), arg)
+        return series
+
+
+def names_in(node: Node) -> set[str]:
+    """Those of variables and of functions, without primes."""
+    return {part.name.rstrip("'") for part in nodes.walk(node) if isinstance(part, Name | Call)}
