@@ -294,6 +294,6 @@ def _remarks(trial: Trial, placed: Placed, assertion: Assertion) -> Iterable[str
     elif assertion.first is not None or begun == first_defined_index(trial.table.formula):
         begun = compared.start
     if not assertion.triangle and (early := evidence.within(begun, compared.start - 1)):
-        yield f"{spans([early])} of the entry lie before the formula's start, and were not compared"
+        yield f"not compared, since the formula starts later: {spans([early])}"
     if assertion.listed and (beyond := assertion.listed.count(",") + 1 - len(compared)):
         yield f"{beyond:,} of the listed terms lie outside the published ones"

@@ -1,5 +1,6 @@
 """Put in words how computed terms differ from published ones, and what would mend that."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -8,10 +9,12 @@ from seqgen.catalog.claim import Assertion
 from seqgen.checks.nearby import find_nearby
 from seqgen.checks.trials import Bench, Trial, is_obstacle
 from seqgen.errors import SeqgenError, excerpt
+from seqgen.oeis.entries import Entry
 from seqgen.oeis.evidence import Difference, Evidence, stretches
 
 _SPANS_SHOWN = 6
 _TERMS_LOOKED_UP = 60
+_LONGEST_NAME = 100
 
 
 class Hints(NamedTuple):
@@ -24,14 +27,17 @@ class Hints(NamedTuple):
 def spans(indices: Sequence[range]) -> str:
     """Such as `n=0..3, 7, 9..12`."""
     texts = [f"{one.start}" + f"..{one[-1]}" * (len(one) > 1) for one in indices[:_SPANS_SHOWN]]
-    return "n=" + ", ".join(texts) + ", ..." * (len(indices) > _SPANS_SHOWN)
+    return "n=" + ", ".join(texts) + " and more" * (len(indices) > _SPANS_SHOWN)
+
+
+def capitalised(text: str) -> str:
+    """As a sentence, unless it starts with a variable."""
+    return text[0].upper() + text[1:] if re.match("[a-z]+[ :,]", text) else text
 
 
 def sentences(parts: Iterable[str]) -> str:
     first, *rest = [part for part in parts if part] or [""]
-    return ". ".join(
-        [first, *(part if part.startswith("n=") else part[0].upper() + part[1:] for part in rest)]
-    )
+    return ". ".join([first, *map(capitalised, rest)])
 
 
 def resting_on(calls: Sequence[str]) -> str:
@@ -94,42 +100,36 @@ def why_missed(trial: Trial) -> str:
 
 
 def hints(trial: Trial, assertion: Assertion, evidence: Evidence, bench: Bench, oeis: str) -> Hints:
-    nearby = find_nearby(assertion, evidence, bench)
-    differing = stretches(n for one in trial.comparison.differences for n in one.indices)
-    # Another entry is no news where the formula only needs a later start.
+    nearby = find_nearby(assertion, trial, evidence, bench)
+    differing = stretches(sorted({n for one in trial.comparison.differences for n in one.indices}))
+    terms = trial.computed.terms[:_TERMS_LOOKED_UP]
+    # Another entry is no news where the formula only needs a later start, or starts well.
     is_late = nearby is not None and nearby.assertion.formula == assertion.formula
-    other = None if is_late else _other_entry(trial, oeis)
-    parts = [
-        str(nearby or ""),
-        _extent(trial, differing),
-        other and f"The terms match {other[0]}{other[1]}",
-    ]
+    starts_well = differing[0].start >= trial.table.indices.start + len(terms)
+    other = None if is_late or starts_well else _other_entry(terms, oeis)
+    parts = [str(nearby or ""), _extent(trial, differing)]
+    if other:
+        name = excerpt(other.name.rstrip("."), _LONGEST_NAME)
+        parts.append(f"The terms match {other.oeis}" + f" ({name})" * bool(name))
     text = "".join(f". {part}" for part in parts if part)
-    return Hints(text, nearby and nearby.assertion, differing, other and other[0])
+    return Hints(
+        text, nearby.assertion if nearby else None, differing, other.oeis if other else None
+    )
 
 
 def _extent(trial: Trial, differing: Sequence[range]) -> str:
-    differences, error = trial.comparison.differences, trial.computed.error
-    if error and not is_obstacle(error) and len(differences) == 1:
-        return ""
-    count, compared = (
-        len(differences),
-        len(trial.computed.terms) + bool(error and not is_obstacle(error)),
-    )
-    if all(len(one.indices) == 1 for one in differences):
+    """How many terms differ, and which, unless the first difference has said it all."""
+    differences, (terms, error, *_) = trial.comparison.differences, trial.computed
+    count, total = len(differences), len(terms) + bool(error and not is_obstacle(error))
+    if not error and all(len(one.indices) == 1 for one in differences):
         verb = "differs" if count == 1 else "differ"
-        return f"{count:,} of {compared:,} terms {verb}: {spans(differing)}"
-    return (
-        f"At least {count:,} of {compared:,} terms differ, within {spans(differing)}"
-        if count > 1
-        else ""
-    )
+        return f"{count:,} of {total:,} terms {verb}: {spans(differing)}"
+    return f"At least {count:,} of {total:,} terms differ, within {spans(differing)}" * (count > 1)
 
 
-def _other_entry(trial: Trial, oeis: str) -> tuple[str, str] | None:
+def _other_entry(terms: Sequence[str], oeis: str) -> Entry | None:
     from seqgen.search.hint import other_entry
 
-    with suppress(SeqgenError):
-        if entry := other_entry(trial.computed.terms[:_TERMS_LOOKED_UP], oeis):
-            return entry.oeis, f" ({excerpt(entry.name.rstrip('.'), 100)})" if entry.name else ""
+    with suppress(SeqgenError):  # a damaged index costs only the hint
+        return other_entry(terms, oeis)
     return None

@@ -2,23 +2,22 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from seqgen.catalog.claim import Assertion
 from seqgen.catalog.family import calls_in
 from seqgen.checks.alignment import is_convincing, likely_shifts
-from seqgen.checks.trials import Bench
+from seqgen.checks.trials import Bench, Trial, is_obstacle
 from seqgen.errors import SeqgenError
 from seqgen.formula.nodes import Apply, Literal, Node, map_children, shifted
 from seqgen.oeis.evidence import Evidence
 from seqgen.store.tabulation import claimed
 
 _SHIFTS_WITH_PARAMETER = (0, 1, -1, 2, -2)
-_MOST_VARIANTS = 150
+_MOST_CANDIDATES = 150
 _TRIAL_TERMS = 30
 _FEWEST_AGREEING = 5
-_MOST_SKIPPED_BY_VARIANT = 3
 _MOST_LATER_STARTS = 30
 
 
@@ -30,14 +29,17 @@ class Nearby(NamedTuple):
         return f"Holds {self.change}: {self.assertion}"
 
 
-def find_nearby(assertion: Assertion, evidence: Evidence, bench: Bench) -> Nearby | None:
+def find_nearby(
+    assertion: Assertion, failed: Trial, evidence: Evidence, bench: Bench
+) -> Nearby | None:
     """A changed assertion that agrees with `evidence`, and drops as few terms as can be."""
     later = []
-    for change, candidate in _candidates(assertion, evidence, bench):
+    for change, candidate in chain([("", assertion)], _candidates(assertion, evidence, bench)):
         with suppress(SeqgenError):
-            if found := _holding(candidate, evidence, bench):
-                if found.first == candidate.first:
-                    return Nearby(change, found) if change else None
+            trial = bench.trial(candidate, evidence, None) if change else failed
+            if found := _holding(candidate, trial, evidence, bench):
+                if found is candidate:
+                    return Nearby(change, found)
                 later.append(Nearby(f"{change}, from n={found.first} on".removeprefix(", "), found))
     return min(later, key=lambda one: one.assertion.first or 0, default=None)
 
@@ -45,15 +47,14 @@ def find_nearby(assertion: Assertion, evidence: Evidence, bench: Bench) -> Nearb
 def _candidates(
     assertion: Assertion, evidence: Evidence, bench: Bench
 ) -> Iterator[tuple[str, Assertion]]:
-    yield "", assertion
     unbounded = assertion if assertion.listed else assertion._replace(first=None, last=None)
-    for shift in filter(None, likely_shifts(unbounded, evidence, bench.guesser)):
-        change, moved = _shifted(assertion, "", shift)
-        if not assertion.triangle or _starts_well(moved, evidence, bench):
-            yield change, moved
-    for change, variant in islice(_variants(assertion, evidence), _MOST_VARIANTS):
-        if _starts_well(variant, evidence, bench):
-            yield change, variant
+    shifts = filter(None, likely_shifts(unbounded, evidence, bench.guesser))
+    changed = chain(
+        (_shifted(assertion, "", shift) for shift in shifts), _variants(assertion, evidence)
+    )
+    for change, candidate in islice(changed, _MOST_CANDIDATES):
+        if _is_promising(candidate, evidence, bench):
+            yield change, candidate
 
 
 def _shifted(assertion: Assertion, setting: str, shift: int) -> tuple[str, Assertion]:
@@ -105,34 +106,38 @@ def _replaced(node: Node, old: Node, new: Node) -> Node:
     return new if node == old else map_children(node, lambda child: _replaced(child, old, new))
 
 
-def _starts_well(assertion: Assertion, evidence: Evidence, bench: Bench) -> bool:
-    """A cheap test: whether the first terms agree, but for the very first few."""
+def _is_promising(assertion: Assertion, evidence: Evidence, bench: Bench) -> bool:
+    """A cheap test: whether the first few dozen terms end in agreement."""
     try:
         table = claimed(assertion, assertion.instances()[0], evidence, None)
     except SeqgenError:
         return False
-    published = evidence.values[table.indices.start - evidence.indices.start :][:_TRIAL_TERMS]
-    terms = bench.guesser.terms(table._replace(indices=table.indices[: len(published)])).terms
-    skipped = _MOST_SKIPPED_BY_VARIANT if len(terms) >= 3 * _FEWEST_AGREEING else 0
-    return len(terms) >= _FEWEST_AGREEING and terms[skipped:] == published[skipped : len(terms)]
+    start = evidence.indices.start
+    listed = range(table.indices.start, min(table.indices.stop, start + len(evidence.values)))
+    first, terms = bench.guesser.first_terms(table._replace(indices=listed[:_TRIAL_TERMS]))
+    published = evidence.values[first - start :][: len(terms)]
+    return bool(terms) and terms[-_FEWEST_AGREEING:] == published[-_FEWEST_AGREEING:]
 
 
-def _holding(assertion: Assertion, evidence: Evidence, bench: Bench) -> Assertion | None:
+def _holding(
+    assertion: Assertion, trial: Trial, evidence: Evidence, bench: Bench
+) -> Assertion | None:
     """The assertion from the first n on which it holds, if that leaves enough to mean something."""
-    candidate = assertion
+    if not trial.difference:
+        return assertion if trial.holds and is_convincing(trial, assertion, evidence) else None
     for _ in range(_MOST_LATER_STARTS):
-        trial = bench.trial(candidate, evidence, None)
-        if not trial.difference:
-            break
-        last_wrong = trial.comparison.differences[-1].indices[-1]
-        if assertion.listed or last_wrong - evidence.indices.start > 0.8 * len(evidence.indices):
+        last_wrong, error = trial.comparison.differences[-1].indices[-1], trial.computed.error
+        is_too_late = trial.table.indices.stop - last_wrong <= _FEWEST_AGREEING
+        if assertion.listed or is_too_late or (error and is_obstacle(error)):
             return None
         if assertion.triangle:
             last_wrong, _ = assertion.triangle.cell(last_wrong)
-        candidate = candidate._replace(first=last_wrong + 1)
-    terms = trial.computed.terms
-    is_varied = len(terms) >= _FEWEST_AGREEING and len(set(terms)) >= _FEWEST_AGREEING
-    is_enough = is_convincing(trial, assertion, evidence)
-    if candidate is not assertion:
-        is_enough = is_varied or (is_enough and len(terms) >= 2 * _FEWEST_AGREEING)
-    return candidate if trial.holds and is_enough else None
+        later = assertion._replace(first=last_wrong + 1)
+        if not (trial := bench.trial(later, evidence, None)).difference:
+            is_varied = len(set(trial.computed.terms)) >= _FEWEST_AGREEING
+            return (
+                later
+                if trial.holds and (is_varied or is_convincing(trial, assertion, evidence))
+                else None
+            )
+    return None

@@ -11,7 +11,7 @@ from seqgen.catalog.published import entries_called
 from seqgen.checks.claims import called_by, cited_by, select_claims
 from seqgen.checks.differences import describe
 from seqgen.checks.placing import place
-from seqgen.checks.records import Records
+from seqgen.checks.records import Records, listed_terms
 from seqgen.checks.trials import Bench
 from seqgen.errors import SeqgenError
 from seqgen.limits import Limits
@@ -55,10 +55,7 @@ def pin_claims(
     records.gather(wanted, sources, progress)
     result = Pinned({}, {}, {})
     for oeis in wanted:
-        old, found = (
-            records.pins.get(oeis),
-            records.with_stated_offset(oeis, records.evidence(oeis)),
-        )
+        old, found = records.pins.get(oeis), _newest(records, oeis)
         if isinstance(found, Missing):
             result.failures[oeis] = found.cause
         elif not found.has_offset:
@@ -66,7 +63,8 @@ def pin_claims(
         elif old and found.ends_in_open_term and found.indices.stop < old.indices.stop:
             result.failures[oeis] = "the b-file seems cut off: it is short, and ends within a line"
         elif len(found.values) < len(found.indices):
-            result.pins[oeis] = found  # nothing but its pin is at hand
+            result.notes[oeis] = "kept its pin; --fetch or --bfiles would renew it"
+            result.pins[oeis] = found
         elif old and old.kind == "digest" and found.kind == "entry":
             result.notes[oeis] = "kept the pin of its b-file over the entry's few terms"
             result.pins[oeis] = old._replace(withdrawal=found.withdrawal)
@@ -78,6 +76,17 @@ def pin_claims(
     if result.pins:
         write_pins(path, kept | result.pins)
     return result
+
+
+def _newest(records: Records, oeis: str) -> Evidence | Missing:
+    """A pin that was made from the index is renewed from it."""
+    found = records.evidence(oeis)
+    if isinstance(found, Evidence) and not found.sha256:
+        listed = listed_terms(records.indexed(oeis))
+        found = (
+            listed._replace(withdrawal=found.withdrawal) if isinstance(listed, Evidence) else found
+        )
+    return records.with_stated_offset(oeis, found)
 
 
 def _called_in_formulas(catalog: Catalog) -> list[str]:

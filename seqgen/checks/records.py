@@ -53,7 +53,7 @@ class Records:
             self.gather([oeis], Sources(), Progress())
         found, entry = self._gathered[oeis], self.indexed(oeis)
         if found is NOT_AT_HAND and index_path().exists():
-            found = _listed(entry)
+            found = listed_terms(entry)
         if entry and entry.is_withdrawn:
             return found._replace(withdrawal=Withdrawal(entry.replacement))
         pin = self.pins.get(oeis)
@@ -69,7 +69,7 @@ class Records:
         entry = self.indexed(oeis)
         known = [
             found
-            for source in (self.evidence(oeis), self.pins.get(oeis), _listed(entry))
+            for source in (self.evidence(oeis), self.pins.get(oeis), listed_terms(entry))
             if source
             and isinstance(found := self.with_stated_offset(oeis, source), Evidence)
             and found.has_offset
@@ -89,7 +89,7 @@ class Records:
         return Published(best.indices.start, list(map(parse_integer, values)), is_table)
 
 
-def _listed(entry: Entry | None) -> Evidence | Missing:
+def listed_terms(entry: Entry | None) -> Evidence | Missing:
     if entry is None:
         return _NOT_INDEXED
     if entry.is_unallocated:

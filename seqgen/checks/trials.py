@@ -61,10 +61,7 @@ class Trial(NamedTuple):
 
     @property
     def compared(self) -> range:
-        """The longest stretch that was."""
-        indices, missed = self.table.indices, self.comparison.missed
-        starts = [indices.start, *(gap.stop for gap in missed)]
-        return max(map(range, starts, [*(gap.start for gap in missed), indices.stop]), key=len)
+        return self.comparison.compared(self.table.indices)
 
 
 class Calculator:

@@ -90,6 +90,12 @@ class Comparison(NamedTuple):
     differences: list[Difference]  # by rising index
     missed: list[range]  # asked about, but not compared
 
+    def compared(self, indices: range) -> range:
+        """Of the indices asked about, the longest stretch that was."""
+        starts = [indices.start, *(gap.stop for gap in self.missed)]
+        stops = [*(gap.start for gap in self.missed), indices.stop]
+        return max(map(range, starts, stops), key=len)
+
 
 def from_bfile(bfile: BFile) -> Evidence:
     kind = "entry" if bfile.is_synthesized else "b-file"

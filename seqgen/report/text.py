@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 
+from seqgen.checks.differences import capitalised
 from seqgen.report.escaping import one_line
 from seqgen.report.model import FAILED, PASSED, SKIPPED, Item, Report
 
@@ -73,5 +74,5 @@ def render_text(report: Report, verbose: bool, paint: Paint = plain) -> Iterator
 
 def _in_brief(item: Item) -> str:
     facts = "; ".join(filter(None, (item.statement, item.measure)))
-    remarks = (remark[:1].upper() + remark[1:] for remark in (item.detail, item.reading) if remark)
+    remarks = map(capitalised, filter(None, (item.detail, item.reading)))
     return one_line(". ".join([f"{item.title}: {facts}", *remarks]))

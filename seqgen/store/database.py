@@ -8,15 +8,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from sqlite_utils import Database
-
 from seqgen.errors import SeqgenError
 from seqgen.files import make_folder
 from seqgen.paths import home
 from seqgen.store.faults import explained, primary_code
-from seqgen.store.migrations import MIGRATIONS, VERSION
 from seqgen.version import __version__
 
+VERSION = 2  # the number of migrations, kept in PRAGMA user_version
 _PATIENCE_SECONDS = 300
 _T = TypeVar("_T")
 
@@ -45,7 +43,7 @@ def open_store() -> Iterator["Store"]:
         explained(path, remedy),
         closing(sqlite3.connect(path, timeout=0.5, isolation_level=None)) as link,
     ):
-        store = Store(Database(link, execute_plugins=False), path)
+        store = Store(link, path)
         try:
             yield store
         finally:
@@ -73,12 +71,12 @@ def _patiently(action: Callable[[], _T], seconds: float = _PATIENCE_SECONDS) -> 
 
 
 class Store:
-    def __init__(self, db: Database, path: Path) -> None:
-        self.db, self.path = db, path
+    def __init__(self, link: sqlite3.Connection, path: Path) -> None:
+        self.link, self.path = link, path
         version = self._ask("PRAGMA user_version")[0][0]
-        known = {migration.name for migration in MIGRATIONS.pending(Database(memory=True))}
-        applied = {migration.name for migration in _patiently(lambda: MIGRATIONS.applied(db))}
-        if version > VERSION or applied - known:
+        ledger = "SELECT 1 FROM _sqlite_migrations WHERE migration_set = 'seqgen'"
+        applied = len(self._ask(ledger)) if 0 < version <= VERSION else 0
+        if max(version, applied) > VERSION:
             raise SeqgenError(
                 f"{path} was written by a newer seqgen and is left untouched; "
                 "upgrade seqgen, or set SEQGEN_HOME to another folder"
@@ -86,18 +84,21 @@ class Store:
         self._ask("PRAGMA journal_mode = WAL")
         self._ask("PRAGMA synchronous = NORMAL")
         self._ask("PRAGMA foreign_keys = ON")
-        if known - applied:
+        if applied < VERSION:
+            # Importing sqlite-utils takes longer than checking a claim.
+            from seqgen.store.migrations import migrate
+
             with self._writing():
-                MIGRATIONS.apply(db)
+                migrate(link)
 
     def leave_as_one_file(self) -> None:
         """A read-only folder cannot serve WAL mode, so the last to close the file ends it."""
         with suppress(sqlite3.Error):
-            self.db.conn.execute("PRAGMA busy_timeout = 0")
-            _patiently(lambda: self.db.conn.execute("PRAGMA journal_mode = DELETE"), 0.03)
+            self.link.execute("PRAGMA busy_timeout = 0")
+            _patiently(lambda: self.link.execute("PRAGMA journal_mode = DELETE"), 0.03)
 
     def _ask(self, sql: str, *parameters: Any) -> list[Any]:
-        return _patiently(lambda: self.db.conn.execute(sql, parameters).fetchall())
+        return _patiently(lambda: self.link.execute(sql, parameters).fetchall())
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -105,9 +106,9 @@ class Store:
         self._ask("BEGIN IMMEDIATE")
         try:
             yield
-            _patiently(self.db.commit)
+            _patiently(self.link.commit)
         finally:
-            self.db.rollback()
+            self.link.rollback()
 
     def extents(self) -> dict[str, Extent]:
         """By fingerprint. A sequence that has lost rows counts as absent."""
@@ -132,6 +133,10 @@ class Store:
         )
         return [value for (value,) in rows] if len(rows) == len(indices) else None
 
+    def formulas_of_families(self) -> list[str]:
+        query = "SELECT formula FROM sequences WHERE family IS NOT NULL"
+        return [formula for (formula,) in self._ask(query)]
+
     def is_quiet(self, fingerprint: str) -> bool:
         """Whether the sequence is known to have been generated without a warning."""
         query = "SELECT 1 FROM sequences WHERE fingerprint = ? AND warnings = ''"
@@ -152,7 +157,7 @@ class Store:
     ) -> int:
         same = "formula = :formula AND triangle IS :triangle OR fingerprint = :fingerprint"
         row = heading._asdict() | {"first": indices.start, "last": indices[-1], "at": _now()}
-        execute = self.db.conn.execute
+        execute = self.link.execute
         execute(
             f"DELETE FROM terms WHERE sequence_id IN (SELECT id FROM sequences WHERE {same})", row
         )
@@ -175,7 +180,7 @@ class Store:
     def _insert(self, identifier: int | None, indices: range, values: Iterable[str]) -> int:
         rows = ((identifier, n, value) for n, value in zip(indices, values, strict=False))
         insertion = "INSERT OR IGNORE INTO terms VALUES (?, ?, ?)"
-        return int(self.db.conn.executemany(insertion, rows).rowcount)
+        return self.link.executemany(insertion, rows).rowcount
 
     def add(
         self, heading: Heading, indices: range, values: Iterable[str], warnings: Sequence[str]
@@ -189,7 +194,7 @@ class Store:
             identifier, first, last, earlier = found[0]
             if indices.start <= last + 1 and first <= indices.stop:
                 self._insert(identifier, indices, values)
-                self.db.conn.execute(
+                self.link.execute(
                     "UPDATE sequences SET first_n = min(first_n, ?1), last_n = max(last_n, ?2), "
                     "asked_last_n = max(asked_last_n, ?2), warnings = ?3 WHERE id = ?4",
                     [
@@ -203,9 +208,16 @@ class Store:
     def record(self, catalog: Path | None, verdicts: Iterable[dict[str, Any]]) -> None:
         source = catalog and storable(str(catalog.resolve()))
         with self._writing():
-            run = {"at": _now(), "seqgen_version": __version__, "catalog": source}
-            identifier = self.db.table("runs").insert(run).last_pk
-            self.db.table("verdicts").insert_all({"run_id": identifier, **row} for row in verdicts)
+            run = self.link.execute(
+                "INSERT INTO runs (at, seqgen_version, catalog) VALUES (?, ?, ?)",
+                [_now(), __version__, source],
+            ).lastrowid
+            self.link.executemany(
+                "INSERT INTO verdicts (run_id, oeis, section, statement, status, evidence, "
+                "terms_compared, detail) VALUES (:run, :oeis, :section, :statement, :status, "
+                ":evidence, :terms_compared, :detail)",
+                ({"run": run, **row} for row in verdicts),
+            )
 
     def replace_entry_verdicts(
         self, anumbers: Iterable[str], rows: Iterable[Sequence[Any]]
@@ -213,6 +225,6 @@ class Store:
         """`rows` are all that is now said of these entries, in the order of the table's columns."""
         with self._writing():
             deletion = "DELETE FROM entry_verdicts WHERE oeis = ?"
-            self.db.conn.executemany(deletion, ([oeis] for oeis in anumbers))
+            self.link.executemany(deletion, ([oeis] for oeis in anumbers))
             insertion = f"INSERT OR REPLACE INTO entry_verdicts VALUES ({', '.join('?' * 10)})"
-            self.db.conn.executemany(insertion, rows)
+            self.link.executemany(insertion, rows)

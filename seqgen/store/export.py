@@ -145,10 +145,10 @@ def grid_tables(
     build(store, tables, limits, progress)
     extents = store.extents()
     formulas = dict.fromkeys(table.formula for table in tables)
-    for row in store.db.query("SELECT formula FROM sequences WHERE family IS NOT NULL"):
+    for text in store.formulas_of_families():
         # What no longer reads, or has another fingerprint now, came from another catalog.
         with suppress(SeqgenError):
-            formulas.setdefault(parse_sequence(row["formula"], catalog.families).formula)
+            formulas.setdefault(parse_sequence(text, catalog.families).formula)
     families, found = {table.heading.family for table in tables}, []
     for formula in formulas:
         if isinstance(formula, Apply) and formula.family.name in families:

@@ -1,9 +1,14 @@
 """The schema. A released migration is never edited; a change is a new one at the end."""
 
+import sqlite3
+
 from sqlite_utils import Database, Migrations
 
 MIGRATIONS = Migrations("seqgen")
-VERSION = 2  # kept in PRAGMA user_version
+
+
+def migrate(link: sqlite3.Connection) -> None:
+    MIGRATIONS.apply(Database(link, execute_plugins=False))
 
 
 @MIGRATIONS()
