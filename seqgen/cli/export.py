@@ -9,6 +9,7 @@ import click
 
 from seqgen.catalog.anumber import parse_anumber
 from seqgen.catalog.loader import Catalog
+from seqgen.checks.records import Records
 from seqgen.cli.console import Terminal, emit
 from seqgen.cli.options import PATH, command, evidence_options, format_option
 from seqgen.errors import SeqgenError
@@ -21,7 +22,7 @@ from seqgen.report.escaping import counted
 from seqgen.report.exports import goes_beyond, remark, starts_late
 from seqgen.report.terms import csv_lines, format_terms
 from seqgen.store.database import Store, open_store
-from seqgen.store.export import GridTable, entry_terms, grid_tables, stored_terms
+from seqgen.store.export import GridTable, claims_by_entry, entry_terms, grid_tables, stored_terms
 
 
 @command("export")
@@ -63,10 +64,13 @@ def export_command(
         raise SeqgenError(f"{catalog} has no claim with a formula; --grids writes its families")
     if bfiles is not None and bfiles.resolve() == folder.resolve():
         raise SeqgenError(f"{folder} holds the published files; export to another folder")
-    sources = Sources(bfiles, fetch, delay, timeout)
+    claims, records, progress = claims_by_entry(loaded, chosen), Records(loaded, limits), Terminal()
+    records.gather(claims, Sources(bfiles, fetch, delay, timeout), progress)
     tally: Counter[str] = Counter()
     lines = []
-    for entry in entry_terms(loaded, chosen, sources, extend, limits, Terminal()):
+    for oeis in progress.track(claims, len(claims), "Exporting"):
+        evidence = records.with_stated_offset(oeis, records.evidence(oeis))
+        entry = entry_terms(claims[oeis], evidence, extend, limits)
         name = Path(bfile_name(entry.oeis)).with_suffix(".txt" if style == "bfile" else ".csv")
         if entry.terms:
             pieces = format_terms(entry.terms, entry.oeis, entry.indices.start, style)
@@ -86,7 +90,7 @@ def export_command(
     emit(lines)
     if grids:
         with open_store() as store:
-            tables = grid_tables(store, loaded, limits, Terminal())
+            tables = grid_tables(store, loaded, limits, progress)
             emit(_write_grids(store, tables, make_folder(folder / "grids"), style))
     sys.exit(
         1 if tally["mismatches"] else 2 if tally["unwritten"] else 3 if tally["unavailable"] else 0

@@ -40,6 +40,8 @@ def remark(entry: EntryTerms, name: str) -> str:
             parts.append(f"the entry starts at n={published.start}, before its claim does")
         if entry.uncompared:
             parts.append(f"{counted(entry.uncompared, 'published term')} could not be compared")
+    if evidence.withdrawal:
+        parts.append("the entry is withdrawn")
     if entry.cause:
         parts.append(f"stopped early: {entry.cause}")
     line = one_line(f"{name}: {counted_terms(entry.indices)}; {'; '.join(parts)}")

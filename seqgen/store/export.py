@@ -1,7 +1,7 @@
 """What goes into files: the terms of each cited entry, and the stored grids."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain, takewhile
 from typing import NamedTuple
@@ -16,8 +16,6 @@ from seqgen.formula.nodes import Apply, Literal, Name
 from seqgen.limits import Limits
 from seqgen.oeis import rules
 from seqgen.oeis.evidence import Difference, Evidence, Missing, compare
-from seqgen.oeis.pins import load_pins
-from seqgen.oeis.sources import Sources, gather
 from seqgen.progress import Progress
 from seqgen.store.build import Selection, build, planned
 from seqgen.store.database import Store
@@ -47,28 +45,27 @@ class GridTable(NamedTuple):
     fingerprint: str
 
 
-def entry_terms(
-    catalog: Catalog,
-    anumbers: Sequence[str],
-    sources: Sources,
-    extend: bool,
-    limits: Limits,
-    progress: Progress,
-) -> Iterator[EntryTerms]:
-    """To the published length, or with `extend` as far as the OEIS takes them."""
+def claims_by_entry(catalog: Catalog, anumbers: Sequence[str]) -> dict[str, list[Claim]]:
+    """Those on these A-numbers, or else all."""
     claims: dict[str, list[Claim]] = {}
     for claim in catalog.claims:
         claims.setdefault(claim.entry, []).append(claim)
     if unknown := sorted(set(anumbers) - claims.keys()):
-        raise SeqgenError(f"the catalog has no claim about {', '.join(unknown)}")
-    chosen = sorted(set(anumbers) or claims)
-    found = gather(chosen, sources, load_pins(catalog.path), limits, progress)
-    for oeis in progress.track(chosen, len(chosen), "Exporting"):
-        result = EntryTerms(oeis, found[oeis])
-        try:
-            yield _with_terms(result, claims[oeis], extend, limits)
-        except SeqgenError as error:
-            yield result._replace(cause=str(error))
+        raise SeqgenError(f"the catalog has no claim with a formula about {', '.join(unknown)}")
+    return {oeis: claims[oeis] for oeis in sorted(anumbers or claims)}
+
+
+def entry_terms(
+    claims: list[Claim], evidence: Evidence | Missing, extend: bool, limits: Limits
+) -> EntryTerms:
+    """To the published length, or with `extend` as far as the OEIS takes them."""
+    if isinstance(evidence, Evidence) and not evidence.has_offset:
+        evidence = Missing("the index has no offset for it, and its claim states none")
+    result = EntryTerms(claims[0].entry, evidence)
+    try:
+        return _with_terms(result, claims, extend, limits)
+    except SeqgenError as error:
+        return result._replace(cause=str(error))
 
 
 def _with_terms(

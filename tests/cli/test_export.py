@@ -79,7 +79,7 @@ def test_what_cannot_be_written_or_compared_is_said(export, tmp_path):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("out A999999", "no claim about A999999"),
+        ("out A999999", "no claim with a formula about A999999"),
         (". --bfiles .", "export to another folder"),
         ("taken/out A000225", "cannot write"),
         ("out --catalog taken", "--grids writes its families"),
