@@ -1,10 +1,11 @@
 import decimal
+import keyword
 from fractions import Fraction
 
 import pytest
 
 import seqgen
-from tests.support.samples import fibonacci
+from tests.support.samples import claim, fibonacci
 
 
 def test_the_public_names():
@@ -45,3 +46,35 @@ def test_the_hosts_decimal_context_is_left_alone(run):
     before = decimal.getcontext().prec
     run("terms", "strings m=1 lo=2", "-n", "0..3000")
     assert decimal.getcontext().prec == before
+
+
+def assert_mirrors(result, document):
+    """Every key of the JSON is an attribute with the same value."""
+    if isinstance(document, list):
+        for pair in zip(result, document, strict=True):
+            assert_mirrors(*pair)
+    elif isinstance(document, dict) and not isinstance(result, dict):
+        for key, value in document.items():
+            assert_mirrors(getattr(result, key + "_" * keyword.iskeyword(key)), value)
+    else:
+        assert result == document
+
+
+def test_verdicts_have_the_keys_of_the_json(run_json, write):
+    path = write("mine.toml", claim("A000225", "2^n - 1", "to = 9") + claim("A000045", "n"))
+    verdicts = seqgen.validate(catalog=str(path))
+    assert [one.status for one in verdicts] == ["confirmed", "mismatch"]
+    assert_mirrors(verdicts, run_json("validate", "--catalog", path, status=1)["claims"])
+    assert_mirrors(seqgen.audit(["trivial_n1"]), run_json("audit", "trivial_n1")["formulas"])
+
+
+def test_validate_takes_its_evidence_as_the_command_does(write):
+    folder = write("files/b000225.txt", "0 0\n1 1\n2 4\n").parent
+    assert {one.status for one in seqgen.validate("a225", bfiles=folder)} == {"mismatch"}
+
+
+def test_a_lookup_has_the_keys_of_the_json(run_json, write, warm_home):
+    found = seqgen.lookup([1, 2, 4, 7, 12, 21])
+    assert found.oeis[0].oeis == "A005251"
+    assert_mirrors(found, run_json("lookup", "1,2,4,7,12,21"))
+    assert seqgen.lookup(write("terms.txt", "1, 2, 4, 7, 12, 21")).oeis == found.oeis

@@ -16,7 +16,7 @@ import pytest
 from scripts.generate_docs import errata_page, families_page
 from seqgen.cli.main import COMMANDS, cli
 from seqgen.limits import DEFAULT_LIMITS
-from tests.support.samples import ROOT
+from tests.support.samples import ROOT, claim
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 HEAD_STARTS = {
@@ -65,12 +65,24 @@ def test_the_commands_print_what_the_page_shows(page, tmp_path, write, request, 
             assert link.execute(query).fetchall(), query
 
 
-def test_the_python_examples():
+def test_the_python_examples(warm_home):
     results = doctest.testfile(
         str(ROOT / "docs/python-api.md"), module_relative=False, encoding="utf-8"
     )
     assert results.attempted
     assert not results.failed
+
+
+def test_the_pytest_recipe_makes_a_test_of_each_claim(tmp_path, write):
+    folder = shutil.copytree(ROOT / "examples/classics", tmp_path / "paper")
+    write("paper/test_paper.py", *blocks(ROOT / "docs/python-api.md", "python"))
+    with (folder / "paper.toml").open("a") as catalog:
+        catalog.write(claim("A000108", "catalan(n) + [n == 7]"))
+    plain = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    command = [sys.executable, "-m", "pytest", "-q", "paper"]
+    output = subprocess.run(command, env=plain, capture_output=True, text=True).stdout
+    assert "1 failed, 4 passed" in output
+    assert "n=7: published 429, computed 430" in output
 
 
 def test_the_examples_workflow_passes(run, monkeypatch):

@@ -1,6 +1,7 @@
 """A fault in seqgen has a status of its own, since 1 means a mismatch."""
 
 import os
+import re
 
 import click
 import pytest
@@ -28,7 +29,7 @@ def test_an_unexpected_exception(run, monkeypatch, error):
     monkeypatch.delenv("SEQGEN_TRACEBACK")
     result = run("list", status=70)
     assert_is_one_line_on_how_to_report(result.stderr, type(error).__name__)
-    assert " at cli/catalog.py:" in result.stderr or " at api.py:" in result.stderr
+    assert re.search(r" at [a-z_/]+\.py:[0-9]+: ", result.stderr)
     monkeypatch.setenv("SEQGEN_TRACEBACK", "1")
     assert "Traceback" in run("list", status=70).stderr
 

@@ -1,0 +1,95 @@
+"""A SEQUENCE with a set of values for a setting, as in `strings m=0..3`, is several sequences."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from seqgen.catalog.family import Family
+from seqgen.catalog.grid import points, value_set
+from seqgen.catalog.sequence import Sequence, family_form, parse_sequence, parse_settings, settled
+from seqgen.errors import SeqgenError
+from seqgen.formula.compiler import Variables
+from seqgen.formula.digits import to_text
+from seqgen.formula.nodes import Literal, free_names, substitute
+from seqgen.formula.parser import IDENTIFIER
+from seqgen.notices import warn
+
+_MOST_SEQUENCES = 10_000
+
+
+class Variant(NamedTuple):
+    settings: dict[str, str]  # those that come from sets
+    sequence: Sequence
+
+
+def variants(words: tuple[str, ...], families: Mapping[str, Family]) -> list[Variant]:
+    """One for each point of the sets that lies in the domain, and none if there is no set.
+
+    A formula takes its settings as further words: `"binomial(n, k)" k=0..3`.
+    """
+    form = family_form(" ".join(words), families)
+    if form and form[1] in families:
+        name, settings = form[1], parse_settings(form[2] or "")
+        grid = _sets_among(settings)
+        if not any(map(_is_a_set, grid.values())):
+            return []
+
+        def of_family(point: Variables) -> Sequence:
+            given = (f"{key}={text}" for key, text in (settings | _texts(point)).items())
+            return parse_sequence(" ".join([name, *given]), families)
+
+        return _at_each_point(grid, of_family)
+    count = len(words)
+    while count > 1 and re.fullmatch(rf"(?!n=){IDENTIFIER}=[^=]+", words[count - 1]):
+        count -= 1
+    grid = parse_settings(" ".join(words[count:]))
+    if not grid or _sets_among(grid) != grid or re.fullmatch(IDENTIFIER, " ".join(words[:count])):
+        return []
+    general = parse_sequence(" ".join(words[:count]), families, free=grid)
+    if unused := grid.keys() - free_names(general.formula):
+        raise SeqgenError(f"the formula does not use {min(unused)}")
+
+    def of_formula(point: Variables) -> Sequence:
+        values = {key: Literal(value) for key, value in point.items()}
+        return general._replace(formula=settled(substitute(general.formula, values)))
+
+    return _at_each_point(grid, of_formula)
+
+
+def _texts(point: Variables) -> dict[str, str]:
+    return {name: to_text(value) for name, value in point.items()}
+
+
+def _is_a_set(text: str) -> bool:
+    return [len(ends) for ends in value_set(text).items] != [1]
+
+
+def _sets_among(settings: Mapping[str, str]) -> dict[str, str]:
+    """Those that are constant or rest on other settings. One that rests on n is a formula."""
+    grid = {}
+    for name, text in settings.items():
+        with suppress(SeqgenError):
+            if "n" not in value_set(text).names:
+                grid[name] = text
+        if name not in grid and re.match(r"[^{]*\.\.", text) and "n" in value_set(text).names:
+            raise SeqgenError(f"the values of {name} depend on n; use `seqgen table --by {name}`")
+    return grid
+
+
+def _at_each_point(grid: dict[str, str], read: Callable[[Variables], Sequence]) -> list[Variant]:
+    settings = list(points(grid, grid))
+    if not 0 < len(settings) <= _MOST_SEQUENCES:
+        raise SeqgenError(f"the sets have {len(settings):,} points; give 1 to {_MOST_SEQUENCES:,}")
+    shown = [name for name, text in grid.items() if _is_a_set(text) or value_set(text).names]
+    found, refusals = [], []
+    for point in settings:
+        try:
+            found.append(Variant({name: to_text(point[name]) for name in shown}, read(point)))
+        except SeqgenError as error:
+            refusals.append(error)
+    if not found:
+        raise refusals[0]
+    for refusal in refusals:
+        warn(f"left out: {refusal}")
+    return found
