@@ -51,8 +51,11 @@ def spend_on_product(bits: float, budget: Budget) -> None:
 
 
 def _metered(operation: Callable[[Any, Any], Any], a: Number, b: Number, budget: Budget) -> Number:
-    smaller, larger = sorted((size_in_bits(a), size_in_bits(b)))
-    bits = smaller + larger
+    first, second = size_in_bits(a), size_in_bits(b)
+    bits, smaller = first + second, first if first < second else second
+    if bits <= _SMALL_BITS:
+        budget.spend(10)
+        return simplest(operation(a, b))
     budget.check_number(bits)
     if smaller <= _SMALL_BITS:
         budget.spend(10 + bits / BITS_PER_STEP)
@@ -152,6 +155,19 @@ def power(base: Value, exponent: Value, budget: Budget) -> Value:
     if bits > 8 * _NATIVE_BITS:
         return from_flint(to_flint(base) ** times)
     return simplest(base**times if times >= 0 else Fraction(base) ** times)
+
+
+def power_mod(base: Value, exponent: Value, modulus: Value, budget: Budget) -> Value:
+    """base^exponent % modulus, without the power where all three are integers."""
+    if type(base) is int is type(exponent) and type(modulus) is int and exponent >= 0 < modulus:
+        words = 1 + modulus.bit_length() / 64
+        budget.spend(exponent.bit_length() * words**1.6 / 4)
+        if modulus.bit_length() <= _SMALL_BITS:
+            return pow(base, exponent, modulus)
+        from flint import fmpz
+
+        return int(pow(fmpz(base), fmpz(exponent), fmpz(modulus)))
+    return remainder(power(base, exponent, budget), modulus, budget)
 
 
 OPERATORS: dict[str, Callable[[Value, Value, Budget], Value]] = {

@@ -44,6 +44,10 @@ class Closures:
                 return operator.itemgetter(node.name)
             case Unary():
                 return self._unary(node)
+            case Chain(("%",), (Chain(("^",), power), modulus)) | Call(
+                "mod", (Chain(("^",), power), modulus)
+            ):
+                return self._power_mod(*map(self.compile, (*power, modulus)))
             case Chain(operators=(first, *_)):
                 if first in nodes.SUMS:
                     return self._sum(node)
@@ -120,6 +124,17 @@ class Closures:
             for operation, code in rest:
                 product = operation(product, code(variables), budget)
             return product
+
+        return run
+
+    def _power_mod(self, base: Code, exponent: Code, modulus: Code) -> Code:
+        budget, operators = self.budget, self.operators
+
+        def run(variables: Variables) -> Any:
+            a, e, m = base(variables), exponent(variables), modulus(variables)
+            if type(a) is type(e) is type(m) is int:
+                return arithmetic.power_mod(a, e, m, budget)
+            return operators["%"](operators["^"](a, e, budget), m, budget)
 
         return run
 

@@ -46,6 +46,8 @@ class Compiler(Closures):
             # By far the commonest sum, and adding an integer needs no reduction.
             case Chain(("-",), (Name(name), Literal(int(step)))):
                 return lambda variables: variables[name] - step
+            case Call("floor", (Call("sqrt", args),)):
+                return self.compile(Call("isqrt", args))
         if isinstance(node, Coefficient) or involves_reals(node):
             from seqgen.formula.real.compiler import RealCompiler
 

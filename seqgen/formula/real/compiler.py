@@ -3,7 +3,7 @@
 import copy
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, Self
 
 from seqgen.errors import UndecidedError
@@ -12,7 +12,7 @@ from seqgen.formula.closures import RELATIONS, Closures, Code, Variables
 from seqgen.formula.definitions import DEFINITIONS
 from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.intervals import Constants, last_index
-from seqgen.formula.nodes import Call, Coefficient, Loop, Node
+from seqgen.formula.nodes import Apply, Call, Coefficient, Loop, Node
 from seqgen.formula.real.analytic import Analytic
 from seqgen.formula.real.symbols import HALF, parts
 from seqgen.formula.resolver import definition
@@ -53,7 +53,18 @@ class RealCompiler(Closures):
         return not self.symbols or self.symbols.isdisjoint(nodes.names_and_unknowns(node))
 
     def compile(self, node: Node) -> Code:
-        return self.plain.compile(node) if self.is_plain(node) else super().compile(node)
+        if self.is_plain(node):
+            return self.plain.compile(node)
+        code = super().compile(node)
+        calls_families = any(isinstance(part, Apply) for part in nodes.walk(node))
+        if (
+            calls_families
+            or nodes.free_names(node)
+            or self.symbols & nodes.names_and_unknowns(node)
+        ):
+            return code
+        constant = cache(lambda: code({}))
+        return lambda _: constant()
 
     def number(self, value: Any) -> Any:
         """`value`, where a number is needed."""
@@ -102,8 +113,7 @@ class RealCompiler(Closures):
     def function(self, node: Call) -> Code:
         name, args = node.name, node.args
         if name in CONSTANTS:
-            value = self.field.constant(name)
-            return lambda _: value
+            return lambda _: self.field.constant(name)
         if (name, len(args)) in DEFINITIONS:
             compute = self._defined(name, len(args))
         elif name in ANALYTIC:

@@ -16,11 +16,13 @@ from flint import fmpz
 
 from seqgen.errors import SeqgenError, UndecidedError
 from seqgen.formula import arithmetic
+from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.primes import easy_factors
 from seqgen.formula.real import balls
 from seqgen.formula.real.symbols import (
     HALF,
     IMAGINARY,
+    UNIT,
     Monomial,
     Real,
     Scalar,
@@ -72,6 +74,11 @@ class Field:
             return arithmetic.multiply(a, b, self.budget)
         if isinstance(a, Infinity) or isinstance(b, Infinity):
             return arithmetic.multiply(self.sign(a) * self.sign(b), INF, self.budget)
+        if type(a) is not Real or type(b) is not Real:
+            real, scale = (a, b) if type(a) is Real else (b, a)
+            self.budget.spend(20)
+            scaled = {m: arithmetic.multiply(w, scale, self.budget) for m, w in real.terms.items()}
+            return from_terms(scaled)  # type: ignore[arg-type]
         left, right = terms_of(a), terms_of(b)
         self.budget.spend(20 * len(left) * len(right))
         return self._collect(
@@ -180,10 +187,10 @@ class Field:
         outside: Any = 1
         inside = []
         for factor, times in self.factors(n):
-            whole, rest = divmod(times * exponent, 1)
+            whole, rest = divmod(times * exponent.numerator, exponent.denominator)
             outside = self.multiply(outside, self.raised(factor, whole))
             if rest:
-                inside.append((Symbol("root", factor), rest))
+                inside.append((Symbol("root", factor), Fraction(rest, exponent.denominator)))
         return from_terms({frozenset(inside): outside})
 
     def factors(self, n: int) -> Iterable[tuple[int, int]]:
@@ -212,8 +219,24 @@ class Field:
 
     def floor(self, value: Any) -> int:
         if isinstance(value, Real):
-            return balls.floor(value, self.budget)
+            whole = self._floor_of_surd(value)
+            return balls.floor(value, self.budget) if whole is None else whole
         return arithmetic.floor_divide(value, 1, self.budget)
+
+    def _floor_of_surd(self, value: Real) -> int | None:
+        """Of (a + b*sqrt(d))/c, as in a Beatty sequence, in integers."""
+        (monomial, weight), *others = (term for term in value.terms.items() if term[0])
+        squares = [s.argument for s, power in monomial if s.name == "root" and power == HALF]
+        if others or len(squares) < len(monomial) or value.depth > 1 or -1 in squares:
+            return None
+        shift = value.terms.get(UNIT, 0)
+        b = self.multiply(weight.numerator, shift.denominator)
+        square = self.product([b, b, *squares])
+        root = FUNCTIONS["isqrt"].compute(self.budget, square)
+        if b < 0:
+            root = -root - (self.multiply(root, root) != square)
+        top = self.multiply(shift.numerator, weight.denominator) + root
+        return arithmetic.floor_divide(top, weight.denominator * shift.denominator, self.budget)
 
     def rational(self, value: Any) -> Any:
         if not isinstance(value, Real):

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from seqgen.formula import nodes
 from seqgen.formula.nodes import Call, Chain, Coefficient, Literal, Loop, Node, Unary
 from seqgen.formula.series.loops import Reaches
-from seqgen.formula.series.quotients import sides
-from seqgen.formula.series.truncated import Order, start_in
+from seqgen.formula.series.quotients import start_of
+from seqgen.formula.series.truncated import Order
 from seqgen.formula.values import INF, MINUS_INF, is_value
 
 _FUNCTIONS = frozenset({"exp", "log", "sqrt", "sin", "cos", "sinh", "cosh"})
@@ -66,10 +66,7 @@ class Proof(NamedTuple):
 
     @classmethod
     def of(cls, values: Mapping[int, Any], reaches: Mapping[int, Reaches | None]) -> "Proof":
-        starts = {
-            key: start_in(sides(value)[0], 0) - start_in(sides(value)[1], 0)
-            for key, value in values.items()
-        }
+        starts = {key: start_of(value, 0) for key, value in values.items()}
         return cls(starts, {key: x for key, x in values.items() if is_value(x)}, reaches)
 
     def agreement(self, node: Node, last_index: Callable[[int], int]) -> Order:

@@ -6,13 +6,13 @@ from typing import Any
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.closures import Closures, Code, Variables
-from seqgen.formula.nodes import Call, Chain, Loop, Name, Node
+from seqgen.formula.nodes import Call, Chain, Literal, Loop, Name, Node
 from seqgen.formula.real.compiler import RealCompiler
 from seqgen.formula.series.calculus import Calculus
 from seqgen.formula.series.equations import Equation, Solver
 from seqgen.formula.series.loops import SeriesLoop
 from seqgen.formula.series.quotients import Quotient, Quotients
-from seqgen.formula.series.truncated import Series, monomial, rank_of, start_in
+from seqgen.formula.series.truncated import Series, is_variable, monomial, rank_of, start_in
 from seqgen.formula.signatures import SERIES_OPERATIONS
 
 
@@ -33,9 +33,9 @@ class SeriesCompiler(RealCompiler):
         return {name: monomial(rank) for name, rank in self.ranks.items()}
 
     def compile(self, node: Node) -> Code:
-        code = super().compile(node)
         if (key := id(node)) not in self.watched:
-            return code
+            return super().compile(_with_products_inverted(node))
+        code = super().compile(node)
 
         def run(variables: Variables) -> Any:
             value = self.watched[key] = code(variables)
@@ -104,9 +104,10 @@ class SeriesCompiler(RealCompiler):
         }
 
         def run(variables: Variables) -> Any:
-            if not moved:
-                return variables[name]
             replacements = {rank: code(variables) for rank, code in moved.items()}
+            replacements = {rank: x for rank, x in replacements.items() if not is_variable(x, rank)}
+            if not replacements:
+                return variables[name]
             first = replacements.get(rank := unknown.ranks[0], monomial(rank))
             if rank_of(first) < rank or start_in(first, rank) < 2:
                 unknown.has_slope = False
@@ -144,6 +145,27 @@ class SeriesCompiler(RealCompiler):
             return Solver(problem, self.ring).solve(coefficients)
 
         return run
+
+
+def _with_products_inverted(node: Node) -> Node:
+    """a/prod(f) as a*prod(1/f), which an outer sum can carry on from one term to the next."""
+
+    def inverse(factor: Node) -> Node | None:
+        match factor:
+            case Loop(kind="prod") if not nodes.divisor_term(factor):
+                return factor._replace(body=Chain(("/",), (Literal(1), factor.body)))
+            case Chain(("^",), (base, Literal(int(times)))) if times > 0 and (new := inverse(base)):
+                return Chain(("^",), (new, Literal(times)))
+        return None
+
+    if not isinstance(node, Chain) or not set(node.operators) <= {"*", "/"}:
+        return node
+    rest = [
+        ("*", new) if symbol == "/" and (new := inverse(factor)) else (symbol, factor)
+        for symbol, factor in zip(node.operators, node.operands[1:], strict=True)
+    ]
+    operators, operands = zip(*rest, strict=True)
+    return Chain(operators, (node.operands[0], *operands))
 
 
 class _Unknown:

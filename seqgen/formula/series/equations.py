@@ -52,7 +52,7 @@ class Solver:
         try:
             ring.spans[rank] = len(given) + self.spare
             progress = _Progress(ring.collect(rank, dict(enumerate(given)), INF), len(given))
-            ring.polynomials.spend(span, 0)
+            ring.polynomials.foresee(span, 0, 1)
             may_double = True
             while progress.size < max(span, len(given) + _LOOKAHEAD):
                 if may_double and progress.lag is not None and progress.size >= _NEWTON_FROM:

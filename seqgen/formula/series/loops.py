@@ -1,28 +1,22 @@
 """Sums and products of series, without the far terms that are proved not to matter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import accumulate
+from operator import le
 from typing import Any, NamedTuple
-
-from flint import fmpq
 
 from seqgen.errors import UndecidedError, excerpt
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import integer, loop_range
 from seqgen.formula.closures import Closures, Variables
 from seqgen.formula.intervals import Constants, Interval, first_where
-from seqgen.formula.nodes import Loop
+from seqgen.formula.nodes import Chain, Literal, Loop, Node
 from seqgen.formula.printer import unparse
-from seqgen.formula.series.quotients import Quotients, sides
+from seqgen.formula.series import accumulators
+from seqgen.formula.series.quotients import Quotients, sides, start_of
 from seqgen.formula.series.shapes import Shapes
-from seqgen.formula.series.truncated import (
-    NO_RANK,
-    Dense,
-    Order,
-    dense,
-    rank_of,
-    start_in,
-    unknown_from,
-)
+from seqgen.formula.series.truncated import NO_RANK, Order, TooShort, rank_of, unknown_from
 from seqgen.formula.values import INF, MINUS_INF, length
 
 _SHORT = 24
@@ -32,6 +26,7 @@ class _Partial(NamedTuple):
     """A loop's value up to some index, from which the next round of an outer loop may go on."""
 
     setting: tuple[Any, ...]
+    spans: list[int]
     stop: int
     value: Any
 
@@ -46,6 +41,20 @@ class Reaches(NamedTuple):
         return self.least[min(max(last + 1 - self.first, 0), len(self.least) - 1)]
 
 
+def _factors(node: Node, exponent: int = 1) -> Iterator[Node]:
+    """Those of node^exponent. Each may be a series in x^k where their product is not."""
+    match node:
+        case Chain(operators) if set(operators) <= {"*", "/"} and not nodes.is_guarded(node):
+            for symbol, factor in nodes.gates_and_factors(node)[1]:
+                yield from _factors(factor, exponent if symbol == "*" else -exponent)
+        case Chain(("^",), (Chain(("*" | "/", *_)) as base, Literal(int(times)))) if times > 0:
+            yield from _factors(base, exponent * times)
+        case Literal(1):
+            pass
+        case _:
+            yield node if exponent == 1 else Chain(("^",), (node, Literal(exponent)))
+
+
 class SeriesLoop:
     def __init__(
         self, node: Loop, compiler: Closures, constants: Constants, algebra: Quotients
@@ -55,8 +64,10 @@ class SeriesLoop:
         self.algebra, self.ring = algebra, algebra.ring
         self.low, self.high = compiler.rational(node.low), compiler.rational(node.high)
         term, self.indices = compiler.terms(node)
-        self.term = compiler.compile(term)
         self.is_over_divisors = term is not node.body
+        self.is_product = node.kind == "prod"
+        self.parts = list(map(compiler.compile, _factors(term) if self.is_product else [term]))
+        self.combine = algebra.multiply if self.is_product else algebra.add
         self.names = sorted(nodes.names_and_unknowns(node.body) - {node.variable})
         self.partial: _Partial | None = None
         self.is_watched = False
@@ -65,33 +76,24 @@ class SeriesLoop:
     def run(self, variables: Variables) -> Any:
         self.reaches = None
         ranks = {name: min(map(rank_of, sides(variables.get(name)))) for name in self.names}
-        rank = min(ranks.values(), default=NO_RANK)
-        if rank == NO_RANK or self.is_over_divisors:
-            return self._fold(self.indices(variables), variables)
-        low, high = self.low(variables), self.high(variables)
-        budget, rank = self.ring.budget, int(rank)
-        if MINUS_INF is not low and high is not INF:
-            span = loop_range(low, high, budget)
-            if length(span) <= max(_SHORT, 2 * self.ring.spans[rank]):
-                return self._resume(span, variables)
+        if (outermost := min(ranks.values(), default=NO_RANK)) == NO_RANK or self.is_over_divisors:
+            return self._plainly(self.indices(variables), variables)
+        low, high, rank = self.low(variables), self.high(variables), int(outermost)
+        if low is not MINUS_INF and high is not INF:
+            span = loop_range(low, high, self.ring.budget)
+            if (value := self._directly(span, variables, rank)) is not None:
+                return value
         carriers = {name for name in ranks if ranks[name] == rank}
         shapes = Shapes(self.constants, variables, self.algebra, rank, carriers)
-        before: Order = INF
-        if low is MINUS_INF:
-            low, before = self._end(shapes, -1, 0)
+        low, before = self._end(shapes, -1, 0) if low is MINUS_INF else (low, INF)
         last, after = self._end(shapes, 1, integer(low, "a lower bound"), high)
-        span = loop_range(low, last, budget)
-        reaches: list[Order] = []
-        value = self._fold(span, variables, reaches if self.is_watched else None)
-        if self.is_watched and rank == 0:
-            least = [after]
-            for reach in reversed(reaches):
-                least.append(min(reach, least[-1]))
-            self.reaches = Reaches(span.start, least[::-1])
-        if (order := min(before, after)) is INF:
-            return value
-        rest = self.ring.add(nodes.identity(self.node.kind), unknown_from(rank, order))
-        return self._combine(value, rest)
+        reaches: list[Order] | None = [] if self.is_watched and rank == 0 else None
+        value = self._fold(loop_range(low, last, self.ring.budget), variables, rank, reaches)
+        if reaches is not None:
+            least = list(accumulate(reversed(reaches), min, initial=after))
+            self.reaches = Reaches(low, least[::-1])
+        rest = self.ring.add(int(self.is_product), unknown_from(rank, min(before, after)))
+        return self.combine(value, rest)
 
     def _end(self, shapes: Shapes, side: int, first: int, limit: Any = INF) -> tuple[Any, Order]:
         """The last index that matters on one side, and the least exponent that later ones touch."""
@@ -111,87 +113,80 @@ class SeriesLoop:
             "reach only ever higher powers"
         )
 
-    def _resume(self, span: range, variables: Variables) -> Any:
-        """In a sum over m of products up to m, each product goes on from the one before."""
-        setting = (span.start, *self.ring.spans, *map(variables.get, self.names))
-        known = self.partial
-        if known and known.setting == setting and span.start < known.stop <= span.stop:
-            value = self._combine(known.value, self._fold(range(known.stop, span.stop), variables))
+    def _directly(self, indices: range, variables: Variables, rank: int) -> Any:
+        """The value from every term, or None if there are too many for that to be sensible.
+
+        In a sum over m of products up to m, each product goes on from the one before.
+        """
+        setting = (indices.start, *map(variables.get, self.names))
+        spans, known = list(self.ring.spans), self.partial
+        if (
+            known is not None
+            and known.setting == setting
+            and all(map(le, spans, known.spans))
+            and indices.start < known.stop <= indices.stop <= known.stop + _SHORT
+        ):
+            value = self._plainly(range(known.stop, indices.stop), variables, known.value)
+        elif length(indices) <= max(_SHORT, 2 * spans[rank]):
+            value = self._fold(indices, variables, rank)
         else:
-            value = self._fold(span, variables)
-        self.partial = _Partial(setting, span.stop, value)
+            return None
+        if length(indices) > _SHORT:
+            # The next factor then divides on its own, which is cheap for one like 1 - x^k.
+            value = self.algebra.settled(value)
+        self.partial = _Partial(setting, spans, indices.stop, value)
         return value
 
-    def _combine(self, a: Any, b: Any) -> Any:
-        return self.algebra.add(a, b) if self.node.kind == "sum" else self.algebra.multiply(a, b)
+    def _plainly(self, indices: Sequence[int], variables: Variables, start: Any = None) -> Any:
+        result = int(self.is_product) if start is None else start
+        for variables[self.node.variable] in indices:
+            self.ring.budget.spend(20)
+            result = reduce(self.combine, [part(variables) for part in self.parts], result)
+        return result
 
     def _fold(
-        self, indices: Sequence[int], variables: Variables, reaches: list[Order] | None = None
+        self, indices: range, variables: Variables, rank: int, reaches: list[Order] | None = None
     ) -> Any:
-        count = length(indices) if isinstance(indices, range) else len(indices)
-        self.ring.budget.spend(20 * count)
-        result: Any = nodes.identity(self.node.kind)
-        euler = _EulerProduct(self.algebra) if result and count > _SHORT else None
+        if length(indices) <= _SHORT and reaches is None:
+            return self._plainly(indices, variables)
+        self.ring.budget.spend(100 * length(indices))
+        kind = accumulators.Product if self.is_product else accumulators.Sum
+        total = kind(self.algebra, rank)
+        terms: list[Any] = [1]
         for variables[self.node.variable] in indices:
-            term = self.term(variables)
+            if self.is_product:
+                terms = [part(variables) for part in self.parts]
+            else:
+                terms = [self._summand(variables, rank, start_of(terms[0], rank))]
             if reaches is not None:
-                top, bottom = sides(term)
-                change = self.ring.add(top, -bottom) if self.node.kind == "prod" else top
-                reaches.append(start_in(change, 0) - start_in(bottom, 0))
-            if not (euler and euler.takes(term)):
-                result = self._combine(result, term)
-        return self._combine(result, euler.value()) if euler else result
+                reaches.append(self._reach(terms))
+            for term in terms:
+                total.include(term)
+        return total.value()
 
+    def _reach(self, terms: list[Any]) -> Order:
+        """The least exponent at which the terms of one index differ from an empty loop."""
+        if not self.is_product:
+            return start_of(terms[0], 0)
+        strides = [accumulators.stride(x, 0) for term in terms for x in sides(term) if x != 1]
+        if min(strides, default=0) > 1:
+            return min(strides)
+        top, bottom = sides(reduce(self.combine, terms, 1))
+        return start_of(self.ring.add(top, -bottom), 0) - start_of(bottom, 0)
 
-class _EulerProduct:
-    """Factors that are series in x^k, gathered by their logarithmic derivatives.
-
-    Each then costs a k-th of the length, and only the last step is as long as the whole.
-    """
-
-    def __init__(self, algebra: Quotients) -> None:
-        self.ring = algebra.ring
-        self.rank: int | None = None
-        self.rates: dict[int, Any] = {}
-        self.order: Order = INF
-
-    def takes(self, factor: Any) -> bool:
-        signed = [
-            (sign, side) for sign, side in zip((1, -1), sides(factor), strict=True) if side != 1
-        ]
-        if not signed or not all(self._fits(side) for _, side in signed):
-            return False
-        for sign, side in signed:
-            self.rank = side.rank
-            self._add_rates(side, sign)
-        return True
-
-    def _fits(self, series: Any) -> bool:
-        return (
-            isinstance(series, Dense)
-            and self.rank in (None, series.rank)
-            and series.start == 0
-            and series.poly[0] == 1
-            and isinstance(series.step, int)
-            and series.step > 1
-        )
-
-    def _add_rates(self, series: Dense, sign: int) -> None:
-        step = int(series.step)
-        self.order = min(self.order, series.order, self.ring.spans[series.rank])
-        count = -(-self.order // step)
-        slope = series.poly.derivative().left_shift(1) * (sign * step)
-        rates = self.ring.polynomials.quotient(slope, series.poly, count)
-        self.ring.budget.spend(3 * count)
-        for index, rate in enumerate(rates.coeffs()):
-            self.rates[index * step] = self.rates.get(index * step, 0) + rate
-
-    def value(self) -> Any:
-        if self.rank is None:
-            return 1
-        polynomials, count = self.ring.polynomials, -(-self.order // 1)
-        polynomials.spend(count, 0)
-        rates = polynomials.from_numbers([self.rates.get(n) or fmpq(0) for n in range(count)])
-        return dense(
-            self.rank, 0, 1, polynomials.from_logarithmic_derivative(rates, count), self.order
-        )
+    def _summand(self, variables: Variables, rank: int, previous_start: Order) -> Any:
+        """A term that starts late, as the one before it did, need not be carried as far."""
+        spans, (term,) = self.ring.spans, self.parts
+        span = spans[rank]
+        if previous_start is INF or previous_start <= _SHORT:
+            return term(variables)
+        spans[rank] = max(1, span - int(previous_start))
+        try:
+            value = self.algebra.settled(term(variables))
+            if rank_of(value) != rank or value.order >= span:
+                return value
+        except TooShort:
+            pass
+        finally:
+            spans[rank] = span
+        return term(variables)

@@ -23,15 +23,21 @@ class Polynomials:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
 
-    def spend(self, length: int, bits: float, products: float = 0) -> None:
-        """For making a polynomial of this size in a pass over it and so many full products."""
+    def foresee(self, length: int, bits: float, products: float = 0) -> float:
+        """The steps that a polynomial of this size takes, in one pass and so many full products."""
         size = min(length, 2**64) * (bits + 32)
-        self.budget.spend(30 + size * (1 / 512 + products / 48))
-        if size > _SURELY_SMALL_BITS:
-            self.budget.check_memory(_WORKING_COPIES * size / 8)
-            self.budget.check_number(bits)
-            if size > _LARGEST_BITS:
-                raise SeqgenError("a series would be too large for any memory")
+        if size <= _SURELY_SMALL_BITS:
+            return 30 + size * (1 / 512 + products / 128)
+        steps = size * (1 / 512 + products / 48)
+        self.budget.check_steps(steps)
+        self.budget.check_memory(_WORKING_COPIES * size / 8)
+        self.budget.check_number(bits)
+        if size > _LARGEST_BITS:
+            raise SeqgenError("a series would be too large for any memory")
+        return steps
+
+    def spend(self, length: int, bits: float, products: float = 0) -> None:
+        self.budget.spend(self.foresee(length, bits, products))
 
     def spread(self, poly: Poly, shift: int, factor: int, length: int) -> Poly:
         """t^shift * poly(t^factor), cut to `length`."""
@@ -56,45 +62,60 @@ class Polynomials:
         self.budget.spend(3 * len(numbers))
         return fmpq_poly(fmpz_poly([x.p * (denominator // x.q) for x in numbers]), denominator)
 
-    def product(self, a: Poly, b: Poly, length: int, heights: tuple[int, int]) -> Poly:
+    def product(self, a: Poly, b: Poly, length: int, *heights: int) -> Poly:
         bits = sum(heights)
         if a.length() < b.length():
             a, b = b, a
         length = min(length, a.length() + b.length() - 1)
-        for whole, gapped in ((a, b), (b, a)):
-            if gapped.length() > 4 * _FEW_TERMS and not gapped[1]:
-                # The factors of Euler products and q-series: a term, a long gap, a few terms.
-                tail = gapped.right_shift(1)
-                gap = 1 + leading_zeros(tail)
-                if gapped.length() - gap <= _FEW_TERMS and gap < length:
-                    self.spend(3 * length, bits, _short(gapped.length() - gap, min(heights)))
-                    rest = whole.mul_low(tail.right_shift(gap - 1), length - gap).left_shift(gap)
-                    return (whole if gapped[0] == 1 else whole * gapped[0]).truncate(length) + rest
-        self.spend(length, bits, _short(b.length(), min(heights)))
+        for whole, thin in ((a, b), (b, a)) if b.length() > 8 * _FEW_TERMS else ():
+            if runs := _few_runs(thin):
+                total = fmpq_poly()
+                for shift, run in runs:
+                    if shift < length:
+                        self.spend(length, bits, _share(run.length(), min(heights)))
+                        total += whole.mul_low(run, length - shift).left_shift(shift)
+                return total
+        self.spend(length, bits, _share(b.length(), min(heights)))
         return a.mul_low(b, length)
 
     def series(
         self, operation: Callable[..., Any], polys: Sequence[Poly], length: int, products: float
     ) -> Poly:
         """An operation of `fmpq_series`, whose growth is foreseen from a shorter run."""
-        bits = sum(map(height, polys))
-        self.spend(length, 0)
-        if length > 4 and length * length * (bits + length.bit_length()) > _SURELY_SMALL_BITS:
+        bits = max(map(height, polys))
+        self.foresee(length, 0)
+        if length * length * (bits + length.bit_length()) > _SURELY_SMALL_BITS and length > 4:
             trial = max(4, length // 8)
             cut = [poly.truncate(trial) for poly in polys]
-            bits = max(bits, height(self.series(operation, cut, trial, products)) * length // trial)
-        self.spend(length, bits, products)
+            grown = height(self.series(operation, cut, trial, products)) * length // trial
+            # Coefficients seldom grow faster than that, and often much more slowly.
+            self.foresee(length, max(bits, grown / 2), products / 2)
         cap, ctx.cap = ctx.cap, length
         try:
             result = operation(*(fmpq_series(poly, prec=length) for poly in polys))
         finally:
             ctx.cap = cap
         # The series type has no quicker way back to a polynomial.
-        self.budget.spend(length)
-        return fmpq_poly(fmpz_poly(result.numer().coeffs()), result.denom()).truncate(length)
+        top, bottom = fmpz_poly(result.numer().coeffs()), result.denom()
+        self.budget.spend(top.length())
+        self.spend(top.length(), max(bits, top.height_bits() + bottom.bit_length()), products)
+        return fmpq_poly(top, bottom).truncate(length)
 
     def quotient(self, a: Poly, b: Poly, length: int) -> Poly:
-        products = 3 * _short(b.length(), height(b))
+        if (
+            b[0] == 1
+            and (gap := b.degree()) > 0
+            and leading_zeros(b - 1) == gap
+            and abs(b[gap]) == 1
+        ):
+            # 1/(1 - t) = (1 + t)*(1 + t^2)*(1 + t^4)*..., and each of those is one addition.
+            ratio, bits = -b[gap], height(a)
+            while gap < length:
+                self.spend(length, bits)
+                a += (a.truncate(length - gap) * ratio).left_shift(gap)
+                gap, ratio = 2 * gap, ratio * ratio
+            return a
+        products = 3 * _share(b.length(), height(b))
         return self.series(fmpq_series.__truediv__, (a, b), length, products)
 
     def power(self, poly: Poly, exponent: Number, length: int) -> Poly:
@@ -106,7 +127,7 @@ class Polynomials:
                 by_exponent = min(exponent, 2**64) * growth
                 bits = min(by_exponent, min(length, 2**64) * (growth + exponent.bit_length()))
                 products = exponent.bit_length() * (1 if bits < by_exponent else 0) + 2
-                self.spend(length, bits, products * _short(poly.length(), 0))
+                self.spend(length, bits, products * _share(poly.length(), 0))
                 return poly.pow_trunc(exponent, length)
         if poly.length() <= _FEW_TERMS:
             return self._power_by_recurrence(poly, to_flint(exponent), length)
@@ -128,7 +149,7 @@ class Polynomials:
             found.append(total / n)
             if n == check_at:
                 bits = max(x.height_bits() for x in found[-_FEW_TERMS:])
-                self.spend(min(length, 8 * n), bits * min(length, 8 * n) // n)
+                self.foresee(min(length, 8 * n), bits * min(length, 8 * n) // n)
                 check_at *= 2
         return self.from_numbers(found)
 
@@ -150,10 +171,23 @@ class Polynomials:
                 half
             )
 
-        self.budget.check_steps(30 * length)
+        self.foresee(length, bits, length.bit_length())
         return block(0, length, fmpq_poly())
 
 
-def _short(length: int, bits: int) -> float:
+def _few_runs(poly: Poly) -> list[tuple[int, Poly]]:
+    """A polynomial such as 1 - k*t^k - t^(k+1) as short ones and their shifts, if they are few."""
+    runs: list[tuple[int, Poly]] = []
+    shift = 0
+    while len(runs) < _FEW_TERMS // 2 and not poly[_FEW_TERMS // 2] and not poly[_FEW_TERMS]:
+        runs.append((shift, poly.truncate(_FEW_TERMS)))
+        if not (poly := poly.right_shift(_FEW_TERMS)):
+            return runs
+        zeros = leading_zeros(poly)
+        shift, poly = shift + _FEW_TERMS + zeros, poly.right_shift(zeros)
+    return []
+
+
+def _share(length: int, bits: int) -> float:
     """The share of a full product that one with a factor of this size takes."""
     return min(1, length * (1 + bits / 64) / 64)

@@ -8,7 +8,7 @@ from typing import Any
 
 from seqgen.errors import SeqgenError
 from seqgen.formula.series.calculus import Calculus
-from seqgen.formula.series.truncated import Dense, Series, is_exact
+from seqgen.formula.series.truncated import Dense, Order, Series, is_exact, start_in
 
 
 class Quotient:
@@ -23,6 +23,11 @@ class Quotient:
 
 def sides(value: Any) -> tuple[Any, Any]:
     return (value.top, value.bottom) if type(value) is Quotient else (value, 1)
+
+
+def start_of(value: Any, rank: int) -> Order:
+    top, bottom = sides(value)
+    return start_in(top, rank) - start_in(bottom, rank)
 
 
 class Quotients:

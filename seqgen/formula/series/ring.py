@@ -120,6 +120,11 @@ class Ring:
     def _add_dense(self, a: Dense, b: Dense, order: Order) -> Any:
         if a.start > b.start:
             a, b = b, a
+        if order is INF and not a.step and not b.step and a.start != b.start:
+            # Two terms, as in 1 - x^k.
+            self.budget.spend(30)
+            poly = a.poly + b.poly.left_shift(1)
+            return Dense(a.rank, a.start, simplest(b.start - a.start), poly, INF)
         if a.start >= order:
             return unknown_from(a.rank, order)
         step = a.step if b.start >= order else common_step(a.step, b.step, b.start - a.start)
@@ -144,15 +149,13 @@ class Ring:
                 return Dense(a.rank, a.start, a.step, a.poly * to_flint(b), a.order)
         if rank_of(b) != a.rank:
             return self.mapped(a, lambda _, weight: self.multiply(weight, _finite(b)))
-        start, order = a.start + b.start, min(a.order + b.start, b.order + a.start)
+        start, order = a.start + b.start, _product_order(a, b)
         if start >= order:
             return unknown_from(a.rank, order)
         if type(a) is Dense is type(b):
             step = common_step(a.step, b.step)
             length, order = self._cut(a.rank, start, step, a.end + b.end, order)
-            left, right = (self.aligned(one, one.start, step, length) for one in (a, b))
-            product = self.polynomials.product(left, right, length, (a.height, b.height))
-            return dense(a.rank, start, step, product, order)
+            return dense(a.rank, start, step, self._product(a, b, step, length), order)
         return self._multiply_sparse(a, b, start, order)
 
     def _multiply_sparse(self, a: Series, b: Series, start: Number, order: Order) -> Any:
@@ -169,10 +172,38 @@ class Ring:
         return self.collect(a.rank, {e: self.dot(some) for e, some in pairs.items()}, order)
 
     def dot(self, pairs: Iterable[tuple[Any, Any]]) -> Any:
+        pairs = list(pairs)
+        ranks = {x.rank if type(x) is Dense else type(x) for pair in pairs for x in pair}
+        if len(pairs) > 1 and len(ranks := ranks.difference(_RATIONAL)) == 1:
+            (rank,) = ranks
+            if isinstance(rank, int):
+                dressed = [(_as_series(x, rank), _as_series(y, rank)) for x, y in pairs if x and y]
+                return self._dot_dense(rank, dressed) if dressed else 0
         total = 0
         for x, y in pairs:
             total = self.add(total, self.multiply(x, y))
         return total
+
+    def _dot_dense(self, rank: int, pairs: list[tuple[Dense, Dense]]) -> Any:
+        """The rows of a triangle spend their time here, so it is normalised only once."""
+        order = min(map(_product_order, *zip(*pairs, strict=True)))
+        pairs = [(a, b) for a, b in pairs if a.poly and b.poly]
+        starts = [a.start + b.start for a, b in pairs]
+        if not pairs or (start := min(starts)) >= order:
+            return unknown_from(rank, order)
+        steps = [one.step for pair in pairs for one in pair]
+        step = common_step(*steps, *[other - start for other in starts])
+        length, order = self._cut(rank, start, step, max([a.end + b.end for a, b in pairs]), order)
+        total = fmpq_poly()
+        for (a, b), first in zip(pairs, starts, strict=True):
+            if (shift := (first - start) // (step or 1)) < length:
+                total += self._product(a, b, step, length - shift).left_shift(shift)
+        return dense(rank, start, step, total, order)
+
+    def _product(self, a: Dense, b: Dense, step: Number, length: int) -> Poly:
+        left = a.poly if a.step in (0, step) else self.aligned(a, a.start, step, length)
+        right = b.poly if b.step in (0, step) else self.aligned(b, b.start, step, length)
+        return self.polynomials.product(left, right, length, a.height, b.height)
 
     def mapped(self, series: Series, change: Callable[[Number, Any], Any]) -> Any:
         weights = {exponent: change(exponent, weight) for exponent, weight in series.terms()}
@@ -255,6 +286,8 @@ class Ring:
         is_natural = isinstance(exponent, int) and exponent > 0
         start = simplest(base.start * exponent)
         self.budget.check_number(size_in_bits(start))
+        if type(base) is Dense and base.order is INF and base.poly.is_one():
+            return monomial(base.rank, start)
         if is_natural and base.start == base.order:
             return unknown_from(base.rank, start)
         if (
@@ -325,6 +358,12 @@ class Ring:
         if raised == 0:
             return 0
         return self.mapped(raised, lambda e, weight: self.divide(weight, e) if e else 0)
+
+
+def _product_order(a: Series, b: Series) -> Order:
+    if a.order is INF:
+        return INF if b.order is INF else b.order + a.start
+    return a.order + b.start if b.order is INF else min(a.order + b.start, b.order + a.start)
 
 
 def _finite(value: Any) -> Any:

@@ -136,6 +136,11 @@ def start_in(value: Any, rank: int) -> Order:
     return value.start if rank_of(value) == rank else INF if value == 0 else 0
 
 
+def is_variable(value: Any, rank: int) -> bool:
+    is_bare = isinstance(value, Dense) and value.order is INF and value.poly.is_one()
+    return is_bare and (value.rank, value.start) == (rank, 1)
+
+
 def is_exact(value: Any) -> bool:
     if isinstance(value, Sparse):
         return value.order is INF and all(map(is_exact, value.weights.values()))
