@@ -5,7 +5,7 @@ from seqgen.version import __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from seqgen.api import audit, lookup, table, terms, to_text, validate
+    from seqgen.api import audit, distribution, lookup, table, terms, to_text, validate
     from seqgen.descriptions import Description, FamilyInfo, describe, families
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "__version__",
     "audit",
     "describe",
+    "distribution",
     "families",
     "lookup",
     "table",

@@ -9,7 +9,17 @@ from tests.support.samples import claim, fibonacci
 
 
 def test_the_public_names():
-    functions = {"audit", "describe", "families", "lookup", "table", "terms", "to_text", "validate"}
+    functions = {
+        "audit",
+        "describe",
+        "distribution",
+        "families",
+        "lookup",
+        "table",
+        "terms",
+        "to_text",
+        "validate",
+    }
     assert set(seqgen.__all__) == {
         "Description",
         "FamilyInfo",
@@ -66,6 +76,33 @@ def test_verdicts_have_the_keys_of_the_json(run_json, write):
     assert [one.status for one in verdicts] == ["confirmed", "mismatch"]
     assert_mirrors(verdicts, run_json("validate", "--catalog", path, status=1)["claims"])
     assert_mirrors(seqgen.audit(["trivial_n1"]), run_json("audit", "trivial_n1")["formulas"])
+
+
+def test_a_distribution_has_the_keys_of_the_json_and_exact_numbers(run_json):
+    found = seqgen.distribution("strings", "m", 3)
+    assert found.distribution == [
+        (0, Fraction(1, 8), Fraction(1, 8), 1),
+        (1, Fraction(3, 4), Fraction(7, 8), Fraction(7, 8)),
+        (2, Fraction(1, 8), 1, Fraction(1, 8)),
+    ]
+    assert (found.total, found.mean, found.variance) == (8, 1, Fraction(1, 4))
+    document = run_json("dist", "strings", "--by", "m", "-n", "3")
+    assert document.pop("distribution") == [
+        {key: str(value) for key, value in one._asdict().items()} for one in found.distribution
+    ]
+    assert all(str(getattr(found, key)) == str(value) for key, value in document.items())
+
+
+def test_a_distribution_in_rounded_classes():
+    found = seqgen.distribution("longest", "k", 3, classes=range(1, 3), digits=2)
+    assert [one[:2] for one in found.distribution] == [
+        ("<=1", decimal.Decimal("0.62")),
+        (">=2", decimal.Decimal("0.38")),
+    ]
+    assert found.mean is None
+    for wrong in ({"digits": 0}, {"classes": range(1)}, {"columns": range(0, 9, 2)}):
+        with pytest.raises(seqgen.SeqgenError):
+            seqgen.distribution("longest", "k", 3, **wrong)
 
 
 def test_validate_takes_its_evidence_as_the_command_does(write):

@@ -101,8 +101,9 @@ def test_every_command_and_option_is_documented(name):
     pages = [page.read_text("utf-8") for page in PAGES[1:]]
     text = "".join(page for page in pages if f"`seqgen {name}" in page)
     assert text
-    for parameter in cli.get_command(None, name).params:
-        assert all(f"`{flag}" in text for flag in parameter.opts if flag.startswith("-"))
+    text += (ROOT / "docs/command-line.md").read_text("utf-8")  # the options that all share
+    flags = [flag for parameter in cli.get_command(None, name).params for flag in parameter.opts]
+    assert [flag for flag in flags if flag.startswith("-") and f"`{flag}" not in text] == []
 
 
 def test_the_stated_limits_are_those_in_force():
@@ -115,5 +116,12 @@ def test_the_stated_limits_are_those_in_force():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / (name or page.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings
+            ]

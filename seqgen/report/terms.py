@@ -31,7 +31,7 @@ class Column(NamedTuple):
         return " ".join(f"{name}={value}" for name, value in self.settings.items())
 
 
-def cut_for_oeis(terms: Iterable[object], style: str, first: int = 0) -> Iterator[str]:
+def cut_for_oeis(terms: Iterable[object], style: str, first: int) -> Iterator[str]:
     if style not in ("data", "bfile"):
         raise SeqgenError("--oeis goes with --format data or --format bfile")
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
     from fractions import Fraction
 
+    from seqgen.api.distributions import DistributionResult
     from seqgen.catalog.loader import Catalog
     from seqgen.checks.results import ClaimResults, FormulaResults
     from seqgen.search.results import Lookup
@@ -71,6 +72,38 @@ def table(
     triangle = Table(Engine(_limits(no_limits)), parsed.formula, by)
     rows = zip(indices, triangle.values(indices) if indices else (), strict=True)
     return (dict(enumerate(row, triangle.first_column(index))) for index, row in rows)
+
+
+def distribution(
+    sequence: str,
+    by: str,
+    n: int,
+    *,
+    columns: range | str | None = None,
+    classes: range | None = None,
+    digits: int | None = None,
+    places: int | None = None,
+    catalog: OptionalPath = None,
+    no_limits: bool = False,
+) -> DistributionResult:
+    """Row n of a table, divided by its total: exact, unless `digits` or `places` rounds it."""
+    from seqgen.api.distributions import DistributionResult, Tabulated
+    from seqgen.api.options import read_columns, read_rounding
+    from seqgen.engine.core import Engine
+    from seqgen.engine.distribution import distribution
+    from seqgen.reader import read_sequence
+
+    parsed, rounding = read_sequence(sequence, _load(catalog), by), read_rounding(digits, places)
+    if not isinstance(n, int):
+        raise SeqgenError("a distribution is for one length: n must be an integer")
+    if any(isinstance(one, range) and one.step != 1 for one in (columns, classes)):
+        raise SeqgenError("a range of columns or classes must have step 1")
+    if classes is not None and not classes[1:]:
+        raise SeqgenError("--classes needs two classes or more, as in 10..16")
+    n, shape = parsed.indices(_indices(n)).start, read_columns(columns)
+    engine = Engine(_limits(no_limits))
+    found = distribution(engine, parsed.formula, by, n, shape and shape(n), classes)
+    return DistributionResult(str(parsed), by, n, Tabulated(found, rounding))
 
 
 def validate(

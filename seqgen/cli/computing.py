@@ -1,0 +1,48 @@
+"""What `terms`, `table`, `dist` and `plot` share."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from seqgen.catalog.loader import Catalog
+from seqgen.catalog.sequence import Sequence
+from seqgen.cli.console import say
+from seqgen.cli.options import together
+from seqgen.engine.tables import Table
+from seqgen.formula.digits import Rounding
+from seqgen.notices import explanations_to
+from seqgen.reader import read_sequence
+from seqgen.report.terms import Row
+
+_DIGITS = click.IntRange(1, 10**6)
+rounding_options = together(
+    click.option(
+        "--digits", type=_DIGITS, metavar="D", help="Round fractions to D significant digits."
+    ),
+    click.option(
+        "--places", type=_DIGITS, metavar="D", help="Round fractions to D decimal places."
+    ),
+)
+columns_option = click.option(
+    "--columns", metavar="A..B", help="The columns of row n, such as 0..n."
+)
+verbose_option = click.option(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, _option, wanted: (
+        wanted and context.with_resource(explanations_to(say))
+    ),
+    help="Say which method served, and why not a faster one.",
+)
+
+
+def sequence_of(words: tuple[str, ...], catalog: Path | None, by: str | None = None) -> Sequence:
+    return read_sequence(" ".join(words), Catalog(catalog), by)
+
+
+def rows_of(table: Table, indices: range, rounding: Rounding | None = None) -> Iterator[Row]:
+    rows = zip(indices, table.printables(indices, rounding), strict=True)
+    return ((n, table.first_column(n), cells) for n, cells in rows)

@@ -1,0 +1,62 @@
+"""`dist`."""
+
+from pathlib import Path
+
+import click
+
+from seqgen import api
+from seqgen.cli.computing import columns_option, rounding_options, verbose_option
+from seqgen.cli.console import emit
+from seqgen.cli.options import Span, command, format_option, output_option, sequence_argument
+from seqgen.errors import SeqgenError
+from seqgen.formula.values import length
+from seqgen.limits import NO_LIMITS, Limits
+from seqgen.report.distribution import render_distribution
+
+
+@command("dist")
+@sequence_argument()
+@click.option("--by", required=True, metavar="NAME", help="The argument that is the random value.")
+@click.option("-n", "span", type=Span(), required=True, metavar="N", help="The length.")
+@click.option("--classes", type=Span(), help="Lump the values into <=A, A+1, ..., >=B.")
+@columns_option
+@format_option("text", "csv", "spreadsheet", "json")
+@rounding_options
+@verbose_option
+@output_option
+def dist_command(
+    words: tuple[str, ...],
+    by: str,
+    span: range,
+    classes: range | None,
+    columns: str | None,
+    style: str,
+    digits: int | None,
+    places: int | None,
+    output: Path | None,
+    catalog: Path | None,
+    limits: Limits,
+) -> None:
+    """Print an exact distribution, with tails and moments.
+
+    The weights, counts or chances, are divided by their total.
+
+    \b
+    Examples:
+      seqgen dist prob q=1/3 lo=2 --by m -n 10
+      seqgen dist both_weight r=20 --by m -n 40 --digits 6
+    """
+    if length(span) != 1:
+        raise SeqgenError("a distribution is for one length: give -n a single index")
+    result = api.distribution(
+        " ".join(words),
+        by,
+        span.start,
+        columns=columns,
+        classes=classes,
+        digits=digits,
+        places=places,
+        catalog=catalog,
+        no_limits=limits == NO_LIMITS,
+    )
+    emit(render_distribution(result, style), output)
