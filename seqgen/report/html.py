@@ -1,5 +1,6 @@
 """A report as one page that needs nothing from the network."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -19,17 +20,17 @@ from seqgen.version import __version__
 _PLOT_WIDTH, _PLOT_HEIGHT = 120, 32
 
 
-class _Words(NamedTuple):
+class _Labels(NamedTuple):
     heading: str
     item: str
     first_column: str
     filter_by: str
 
 
-_WORDS = {
-    "validate": _Words("OEIS citations", "claim", "Entry", "A-number, family or section"),
-    "audit": _Words("Formulas", "formula", "Equation", "number, label or section"),
-    "entry": _Words("Formulas of OEIS entries", "statement", "Entry", "A-number or text"),
+_LABELS = {
+    "validate": _Labels("OEIS citations", "claim", "Entry", "A-number, family or section"),
+    "audit": _Labels("Formulas", "formula", "Equation", "number, label or section"),
+    "entry": _Labels("Formulas of OEIS entries", "statement", "Entry", "A-number or text"),
 }
 
 
@@ -44,7 +45,17 @@ def _typeset(item: Item, symbols: Mapping[str, str]) -> list[Markup | None]:
     return [box and Markup(to_mathml(box)) for box in boxes or (None, None)]
 
 
+def _words(text: str) -> Markup:
+    """A message's commands and names stand in backticks."""
+    parts = re.split("`([^`]*)`", text)
+    return Markup().join(
+        Markup("<code>%s</code>") % part if place % 2 else part for place, part in enumerate(parts)
+    )
+
+
 def _prose(text: str, symbols: Mapping[str, str]) -> Markup:
+    if "`" in text:
+        return _words(text)
     parts = in_prose(text, symbols)
     return Markup().join(one if isinstance(one, str) else Markup(to_mathml(one)) for one in parts)
 
@@ -76,12 +87,13 @@ def render_html(report: Report) -> str:
     environment.filters |= {
         "typeset": partial(_typeset, symbols=report.symbols),
         "prose": partial(_prose, symbols=report.symbols),
+        "words": _words,
         "meanings": _meanings,
         "polyline": _polyline,
     }
     page = environment.get_template("page.html").render(
         report=report,
-        words=_WORDS[report.command],
+        labels=_LABELS[report.command],
         untroubled=PASSED + SKIPPED,
         version=__version__,
         plot_width=_PLOT_WIDTH,

@@ -134,4 +134,5 @@ def test_users_text_stays_text_in_the_page(visit, run, mixed):
     page = visit(run("validate", "--catalog", mixed, "--format", "html", status=1).stdout)
     assert page.evaluate("window.hacked") is None
     assert page.locator("script").count() == 1
+    assert "`" not in page.inner_text("body")
     assert page.inner_text("body").count("<script>window.hacked = 1</script>") == 6

@@ -51,6 +51,8 @@ def compact(box):
         ("sum(i=0, n, i + 1)*k", r"\left(\sum_{i=0}^{n}(i+1)\right) k"),
         ("coeff(1/(1 - x) - x, x=n)", r"[x^{n}] \left(\frac{1}{1-x}-x\right)"),
         ("mu*x_1 + 9.3", r"\mu x_{1}+9.3"),
+        ("hypergeom(2, 1, -n, 1, 2, k)", "{}_{2}F_{1}(-n,1;2;k)"),
+        ("coeff(derivative(x + 1, x), x=n)", r"[x^{n}] \frac{\mathrm{d}}{\mathrm{d}x} (x+1)"),
         ("gcd(n, abs(k))", r"\mathrm{gcd}(n,|k|)"),
         ("if(n < 2, 1, n)", r"\begin{cases}{1}&\text{if}n<2\\{n}&\text{otherwise}\end{cases}"),
     ],

@@ -208,6 +208,18 @@ class Layout:
                 return Laid(fenced(self.box(value), "||"), ATOM)
             case "sqrt", (value,):
                 return Laid(Box("root", "", (self.box(value),)), FACTOR)
+            case "derivative", (series, Name() as x):
+                by = fraction(Box("name", "d"), row(Box("name", "d"), self.box(x)))
+                return Laid(row(by, TIMES, self.box(series, FACTOR)), OPEN)
+            case "integral", (series, Name() as x):
+                sign = scripts(Box("sign", "∫"), number("0"), self.box(x))
+                step = row(Box("name", "d"), self.box(x))
+                return Laid(row(sign, self.later(series, PRODUCT), TIMES, step), OPEN)
+            case "hypergeom", (Literal(int(p)), Literal(int(q)), *values):
+                groups = (values[:p], values[p : p + q], values[p + q :])
+                lists = [joined(list(map(self.box, group))) for group in groups]
+                letter = row(scripts(EMPTY, number(str(p))), scripts(_letter("F"), number(str(q))))
+                return Laid(row(letter, fenced(joined(lists, Box("sign", ";")))), ATOM)
             case "if", _:
                 return Laid(Box("cases", "", tuple(self.cases(call))), SUM)
         template = _FUNCTIONS.get((call.name, len(call.args)))
