@@ -13,6 +13,7 @@ PARTS = [
     "api",
     "descriptions",
     "checks",
+    "query",
     "reader",
     "search",
     "store",

@@ -162,6 +162,7 @@ def lookup(
     `query` is the terms, a path to a file of them, or any text that the command takes. `source`
     names the file that such a text was read from.
     """
+    from seqgen.query import read_query
     from seqgen.search.identify import identify
 
     limits = _limits(no_limits)
@@ -171,16 +172,8 @@ def lookup(
         from seqgen.files import read_text
 
         query, source = read_text(Path(query), limits), os.fspath(query)
-    return identify(
-        query,
-        catalog=_path(catalog),
-        count=limit,
-        online=online,
-        span=None if n is None else _indices(n),
-        limits=limits,
-        progress=progress,
-        file=source,
-    )
+    asked = read_query(query, source, None if n is None else _indices(n), _path(catalog), limits)
+    return identify(asked, _path(catalog), limit, online, progress or Progress())
 
 
 def to_text(term: int | Fraction) -> str:

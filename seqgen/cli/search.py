@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from seqgen import api
 from seqgen.cli.console import Terminal, emit, emit_json, say
 from seqgen.cli.options import (
     PATH,
@@ -19,10 +20,9 @@ from seqgen.cli.options import (
 )
 from seqgen.errors import SeqgenError, UnavailableError
 from seqgen.files import decode, read_stream, read_text
-from seqgen.limits import Limits
+from seqgen.limits import DEFAULT_LIMITS, Limits
 from seqgen.report.escaping import counted
 from seqgen.report.matches import lookup_record, render_lookup
-from seqgen.search.identify import identify
 from seqgen.search.index.reader import index_path
 from seqgen.search.match.family_terms import load_family_terms
 
@@ -103,7 +103,12 @@ def _query(words: tuple[str, ...], limits: Limits) -> tuple[str, str]:
 
 @command("lookup")
 @sequence_argument("TERMS|FILE|SEQUENCE", required=False)
-@click.option("-n", "span", type=Span(), help="The indices of a SEQUENCE to use.  [default: 0..39]")
+@click.option(
+    "-n",
+    "span",
+    type=Span(),
+    help="The indices of a SEQUENCE to use.  [default: as many as an entry lists]",
+)
 @click.option("--online", is_flag=True, help="Also make one query to the site's search.")
 @click.option(
     "--limit",
@@ -125,23 +130,26 @@ def lookup_command(
 ) -> None:
     """Find the A-numbers and the families that match.
 
-    With no argument, or with -, the terms are read from standard input.
+    Takes a list, a triangle, a series or labelled terms as other programs print them, with _ for
+    an unknown term; a SEQUENCE; an A-number; or words of a name. It also guesses a formula. With
+    no argument, or with -, it reads standard input.
 
     \b
     Examples:
       seqgen lookup 1,2,4,7,12,21,37
       seqgen lookup both m=0 lo=4
+      seqgen lookup "x + 3*x^2 + 16*x^3 + 125*x^4 + 1296*x^5 + O(x^6)"
     """
     text, file = _query(words, limits)
-    result = identify(
+    result = api.lookup(
         text,
-        catalog=catalog,
-        count=count,
+        n=span,
+        limit=count,
         online=online,
-        span=span,
-        limits=limits,
+        catalog=catalog,
+        no_limits=limits != DEFAULT_LIMITS,
         progress=Terminal(),
-        file=file,
+        source=file,
     )
     if style == "json":
         emit_json(lookup_record(result))

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from seqgen.catalog.anumber import anumber
 from seqgen.errors import UnavailableError, excerpt
 from seqgen.oeis.client import Client
+from seqgen.oeis.entries import Entry
 
 PAGE_SIZE = 10
 _MOST_BYTES = 20_000_000
@@ -17,28 +17,26 @@ _MOST_BYTES = 20_000_000
 _QUERY_CHARACTERS = 100
 
 
-class Record(NamedTuple):
-    oeis: str
-    name: str
-    terms: list[str]
-
-
 class Results(NamedTuple):
-    records: list[Record]
+    entries: list[Entry]
     note: str
 
 
-def search(client: Client, terms: Sequence[str]) -> Results:
-    """The first page only, so the site's cap on paging is never met."""
+def terms_query(terms: Sequence[int | None]) -> str:
+    """None is a term that is not known."""
     chosen: list[str] = []
     size = 0
-    for term in terms:
-        if chosen and (size := size + len(term) + 1) > _QUERY_CHARACTERS:
+    for text in ("_" if term is None else str(term) for term in terms):
+        if chosen and (size := size + len(text) + 1) > _QUERY_CHARACTERS:
             break
-        chosen.append(term)
+        chosen.append(text)
     # A bare list ignores signs, and a leading minus would exclude.
-    prefix = "signed:" if any(term.startswith("-") for term in chosen) else ""
-    query, body = urlencode({"q": prefix + ",".join(chosen), "fmt": "json"}), io.BytesIO()
+    return "signed:" * any(text.startswith("-") for text in chosen) + ",".join(chosen)
+
+
+def search(client: Client, text: str) -> Results:
+    """The first page only, so the site's cap on paging is never met."""
+    query, body = urlencode({"q": text, "fmt": "json"}), io.BytesIO()
     client.download(f"/search?{query}", body, _MOST_BYTES, attempts=1)
     try:
         return _results(json.loads(body.getvalue()))
@@ -71,8 +69,18 @@ def _results(document: Any) -> Results:
     )
 
 
-def _record(record: dict[str, Any]) -> Record:
+def _record(record: dict[str, Any]) -> Entry:
     terms = [term.strip() for term in record["data"].split(",") if term.strip()]
-    if not all(re.fullmatch("-?[0-9]+", term) for term in terms):
+    if not isinstance(record["number"], int) or not all(
+        re.fullmatch("-?[0-9]+", term) for term in terms
+    ):
         raise ValueError
-    return Record(anumber(record["number"]), str(record.get("name", "")), terms)
+    offset = re.match("-?[0-9]{1,18}", str(record.get("offset")))
+    return Entry(
+        record["number"],
+        ",".join(terms),
+        str(record.get("name", "")),
+        int(offset[0]) if offset else None,
+        tuple(str(record.get("keyword", "")).replace(",", " ").split()),
+        tuple(map(str, record.get("formula") or ())),
+    )

@@ -5,7 +5,9 @@ from typing import Any
 
 from seqgen.errors import excerpt
 from seqgen.report.escaping import counted, one_line
-from seqgen.search.results import Lookup
+from seqgen.search.results import EntryDetails, EntryMatch, Lookup, NearMiss
+
+_TERMS_SHOWN = 8
 
 
 def lookup_record(value: Any) -> Any:
@@ -16,24 +18,77 @@ def lookup_record(value: Any) -> Any:
 
 
 def render_lookup(result: Lookup) -> Iterator[str]:
-    for hit in lookup_record(result.oeis):
-        yield f"{hit['oeis']}  {one_line(hit['name'] or '')}".rstrip() + "\n"
-        yield (
-            f"    {hit['url']}  {counted(hit['terms'], 'term agrees', 'terms agree')}; "
-            f"your term {hit['query_position']} is its term {hit['entry_position']}\n"
+    for place, match in enumerate(result.oeis):
+        yield f"{match.oeis}  {one_line(match.name or '')}".rstrip() + "\n"
+        lines = (
+            _details(match, result.entry)
+            if result.entry and not place
+            else _agreement(match, len(result.query))
         )
-        if hit["transform"]:
-            yield f"    transform: {excerpt(hit['transform'], 120)}\n"
-        if miss := hit["near_miss"]:
-            yield (
-                f"    near miss: your term {miss['position']} is {excerpt(miss['query'])}, "
-                f"where the entry has {excerpt(miss['entry'])}\n"
-            )
+        yield from (f"    {one_line(line)}\n" for line in lines)
     if not result.oeis and not result.error:
         yield "No OEIS entry that was searched matches.\n"
+    tops, bottoms = (
+        [match.oeis for match in result.oeis if (match.transform or "").startswith(part)]
+        for part in ("numerators", "denominators")
+    )
+    if tops and bottoms:
+        yield f"\nYour fractions are {tops[0]} over {bottoms[0]}.\n"
     if result.catalog:
         yield "\nIn the catalog, from n = 0:\n"
         yield from (f"    {match.formula}\n" for match in result.catalog)
-    if guess := result.recurrence:
-        yield f"\nA guessed recurrence: {guess.text}\n"
-        yield f"    It also predicts the {guess.held_out} terms that were held out of the fit.\n"
+    if result.guesses:
+        yield "\nGuessed, not proved, from n = 0:\n"
+    for guess in result.guesses:
+        yield f"    {guess.formula}\n"
+        yield f"        {guess.kind}; predicts the {guess.held_out} terms held out of the fit\n"
+    shown = ", ".join(excerpt(term, 20) for term in result.query[:_TERMS_SHOWN])
+    more = ", ..." * (len(result.query) > _TERMS_SHOWN)
+    yield f"\nRead as {result.read_as}{f': {shown}{more}' if shown else '.'}\n"
+
+
+def _details(match: EntryMatch, entry: EntryDetails) -> Iterator[str]:
+    yield match.url
+    if match.withdrawn:
+        yield "withdrawn" + f" in favour of {entry.replacement}" * bool(entry.replacement)
+    yield f"terms: {', '.join(entry.terms) or 'none'}"
+    if match.offset is not None:
+        yield f"offset: {match.offset}"
+    if entry.keywords:
+        yield f"keywords: {', '.join(entry.keywords)}"
+    yield from (f"formula: {line}" for line in entry.formulas)
+
+
+def _agreement(match: EntryMatch, asked: int) -> Iterator[str]:
+    parts = []
+    if match.terms:
+        parts.append(
+            f"{counted(match.terms, 'term agrees', 'terms agree')}"
+            + f" of your {asked}" * (match.terms < asked)
+        )
+        parts.append(f"your term {match.query_position} is its term {match.entry_position}")
+    if match.relation and not match.transform:
+        parts.append(match.relation)
+    parts += ["may be chance"] * bool(match.terms and not match.sure) + [
+        "withdrawn"
+    ] * match.withdrawn
+    yield f"{match.url}  {'; '.join(parts)}".rstrip()
+    if match.transform:
+        is_unplaced = match.offset is None and "yours" in match.transform
+        yield (
+            f"transform: {excerpt(match.transform, 200)}"
+            + " (taking its first term for a(0))" * is_unplaced
+        )
+    if match.near_miss:
+        yield f"near miss: {_miss(match.near_miss)}"
+    if match.unknown:
+        yield f"where you have _, it has {excerpt(', '.join(match.unknown), 200)}"
+
+
+def _miss(miss: NearMiss) -> str:
+    mine, theirs = excerpt(miss.query), excerpt(miss.entry)
+    if miss.kind == "missing":
+        return f"the entry's {theirs} is missing before your term {miss.position}"
+    if miss.kind == "extra":
+        return f"your term {miss.position}, {mine}, is extra"
+    return f"your term {miss.position} is {mine}, where the entry has {theirs}"

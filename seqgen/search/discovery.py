@@ -12,8 +12,9 @@ from seqgen.progress import Progress
 from seqgen.search.index import keys
 from seqgen.search.index.reader import open_index
 from seqgen.search.match.alignment import information
+from seqgen.search.match.evidence import Hit
 from seqgen.search.match.family_terms import FamilyTerms, load_family_terms
-from seqgen.search.match.hits import Hit, direct_hits
+from seqgen.search.match.hits import direct_hits
 
 _CANDIDATES = 25
 _FEWEST_TERMS = 12
@@ -82,7 +83,7 @@ def _is_whole_entry(hit: Hit) -> bool:
     """Every listed term agrees as far as the setting goes, but for a few at the start."""
     alignment = hit.alignment
     is_long = alignment.agreed >= _FEWEST_TERMS or alignment.bits >= 2 * _FEWEST_BITS
-    return alignment.miss is None and is_long and alignment.entry_start <= _MOST_UNEXPLAINED
+    return not alignment.misses and is_long and alignment.entry_start <= _MOST_UNEXPLAINED
 
 
 def _match(oeis: str, pairs: list[tuple[Hit, FamilyTerms]], pins: Mapping[str, Evidence]) -> Match:

@@ -9,7 +9,6 @@ from seqgen.search.match.hits import direct_hits
 from seqgen.search.match.ranking import rank
 
 _CANDIDATES = 50
-_FEWEST_BITS = 25
 
 
 def other_entry(terms: Sequence[str], cited: str) -> Entry | None:
@@ -17,13 +16,9 @@ def other_entry(terms: Sequence[str], cited: str) -> Entry | None:
     if any("/" in term for term in terms):
         return None
     with open_index() as index:
-        hits = direct_hits(keys.integers(terms[:250]), index, _CANDIDATES) if index else []
-    sure = [
-        hit
-        for hit in hits
-        if not hit.alignment.misses
-        and hit.alignment.bits >= _FEWEST_BITS
-        and hit.entry.oeis != cited
-        and not hit.entry.is_withdrawn
-    ]
-    return next((hit.entry for hit in rank(sure, 1)), None)
+        if index is None:
+            return None
+        hits = direct_hits(keys.integers(terms[:250]), index, _CANDIDATES)
+        others = [hit for hit in hits if hit.entry.oeis != cited and not hit.entry.is_withdrawn]
+        ranked = rank([hit for hit in others if not hit.alignment.misses], index, 1)
+    return next((one.hit.entry for one in ranked if one.is_sure), None)

@@ -1,121 +1,199 @@
-"""Everything that seqgen can say of some terms."""
+"""Everything that seqgen can say of a query."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from seqgen.catalog.anumber import anumber, entry_url
-from seqgen.errors import UnavailableError
-from seqgen.limits import DEFAULT_LIMITS, Limits
+from seqgen.catalog.anumber import anumber
+from seqgen.errors import SeqgenError, UnavailableError
 from seqgen.oeis.entries import Entry
 from seqgen.progress import Progress
+from seqgen.search.guess.guesses import Guesses, guess
 from seqgen.search.index import keys
-from seqgen.search.index.reader import FewEntries, open_index
-from seqgen.search.match.alignment import information
-from seqgen.search.match.families import find_families
-from seqgen.search.match.hits import Hit, find_hits
-from seqgen.search.match.ranking import rank
-from seqgen.search.pasted import looks_like_terms, parse_terms
-from seqgen.search.results import EntryMatch, Lookup, NearMiss, Recurrence
+from seqgen.search.index.reader import Entries, FewEntries, Index, open_index
+from seqgen.search.match.alignment import information, leading_zeros
+from seqgen.search.match.evidence import Hit
+from seqgen.search.match.families import Computer, find_families
+from seqgen.search.match.hits import compared_again, find_hits
+from seqgen.search.match.operations import Numbers
+from seqgen.search.match.ranking import Ranked, rank
+from seqgen.search.match.summary import entry_match, summary
+from seqgen.search.match.views import DIRECT, rearranged
+from seqgen.search.paste.reading import UNKNOWN, Reading
+from seqgen.search.results import EntryDetails, Lookup
 
-_SEQUENCE_TERMS = 40
+_MOST_TERMS = 1000
 _MEANINGFUL_TERMS = 5
 _MEANINGFUL_BITS = 10
 _MEANINGFUL_BITS_IN_FEW_TERMS = 40
 
 
-def _terms(
-    query: str | Iterable[object], span: range | None, catalog: Path | None, limits: Limits
-) -> list[str]:
-    text = query if isinstance(query, str) else ",".join(map(str, query))
-    if looks_like_terms(text):
-        return parse_terms(text.replace("\r", "\n"), "the terms")
-    from seqgen.catalog.loader import Catalog
-    from seqgen.catalog.sequence import parse_sequence
-    from seqgen.engine.core import Engine
+class Query(NamedTuple):
+    """One of: terms, an entry's number, or words."""
 
-    sequence = parse_sequence(text, Catalog(catalog).families)
-    terms: list[str] = []
-    for term in Engine(limits).texts(sequence.formula, sequence.indices(span, _SEQUENCE_TERMS)):
-        if terms and len(term) > keys.LONGEST_TERM:
-            break
-        terms.append(term)
-    return terms
-
-
-def _entry_match(hit: Hit) -> EntryMatch:
-    oeis, miss = anumber(hit.entry.number), hit.alignment.miss
-    start, shift, agreed, bits, _ = hit.alignment
-    return EntryMatch(
-        oeis,
-        hit.entry.name or None,
-        entry_url(oeis),
-        hit.transform or None,
-        agreed,
-        round(bits),
-        start + 1,
-        start + shift + 1,
-        None
-        if miss is None
-        else NearMiss(miss + 1, str(hit.mine[miss]), str(hit.theirs[miss + shift])),
-    )
+    reading: Reading = Reading([], "")
+    number: int | None = None
+    words: str = ""
+    refusal: str = ""  # why the words are no SEQUENCE
+    # For a SEQUENCE: up to so many of its terms, and why they stop short if they do.
+    longer: Callable[[int], tuple[list[str], str]] | None = None
 
 
 def identify(
-    query: str | Iterable[object],
-    *,
-    catalog: Path | None = None,
-    count: int = 10,
-    online: bool = False,
-    span: range | None = None,
-    limits: Limits = DEFAULT_LIMITS,
-    progress: Progress | None = None,
-    file: str = "",
+    query: Query, catalog: Path | None, count: int, online: bool, progress: Progress
 ) -> Lookup:
-    """`query` is pasted text, a SEQUENCE, or the terms. `file` names where the text came from."""
-    progress = progress or Progress()
-    terms = parse_terms(str(query), file) if file else _terms(query, span, catalog, limits)
-    warnings, failure = [], ""
-    has_fractions = any("/" in term for term in terms)
-    integers = [] if has_fractions else keys.integers(terms[:1000])
-    bits = sum(information(integers))
-    if has_fractions:
-        warnings.append("The OEIS lists integers, so only the catalog was searched.")
-    elif not integers:
-        warnings.append(
-            f"Terms of over {keys.LONGEST_TERM} digits cannot be looked up in the OEIS."
-        )
-    elif len(terms) < _MEANINGFUL_TERMS and bits < _MEANINGFUL_BITS_IN_FEW_TERMS:
-        warnings.append("Too few terms for a match to mean much; give at least six.")
-    elif bits < _MEANINGFUL_BITS:
-        warnings.append("These terms say little, so many matches are chance; give more if you can.")
     with open_index() as index:
-        hits = find_hits(integers, index or _pinned(catalog), count)
-    if index is None and not online:
-        warnings.append(
-            "No index yet, so only the pinned entries and the catalog were searched; "
-            "`seqgen index` gets the rest of the OEIS."
-        )
-    if online and integers:
-        try:
-            found, note = _from_the_site(terms, integers)
-            hits, warnings = found + hits, warnings + [note] * bool(note)
-        except UnavailableError as error:
-            failure = str(error)
-    hits = rank(hits, count)
-    families = find_families(terms, catalog, count, progress)
-    guess = None
-    if not families and not any(hit.alignment.miss is None and not hit.transform for hit in hits):
-        from seqgen.search.guess.linear import guess_recurrence
+        if query.words:
+            from seqgen.search.match.names import find_names
 
-        guess = guess_recurrence(terms)
-    recurrence = (
-        Recurrence(str(guess), guess.signature_texts, guess.start, guess.held_out)
-        if guess
-        else None
+            if index is None:
+                raise SeqgenError(
+                    f"{query.refusal}; to search the OEIS's names, run `seqgen index`"
+                )
+            named = find_names(query.words, index, count)
+            hint = [] if named else [f"No name has all these words. As a SEQUENCE: {query.refusal}"]
+            return Lookup(named, [], [], None, hint, None, "words to find in names", [])
+        search = _Search(query, catalog, index, count, online)
+        ranked = search.ranked()
+    terms, numbers = search.reading.terms, search.numbers
+    matches = [summary(one, numbers) for one in ranked]
+    if shown := search.entry:
+        own = entry_match(shown)._replace(
+            terms=len(shown.terms), query_position=1, entry_position=1, sure=True
+        )
+        matches = [own, *(match for match in matches if match.oeis != own.oeis)][:count]
+    guesses = _guesses(
+        numbers,
+        terms,
+        catalog,
+        is_brief=bool(ranked) and ranked[0].is_sure and ranked[0].hit.view is DIRECT,
     )
     return Lookup(
-        list(map(_entry_match, hits)), families, [], recurrence, warnings, failure or None
+        matches,
+        find_families(terms, catalog, count, progress),
+        guesses.formulas,
+        guesses.recurrence,
+        [*_doubts(terms, numbers, [] if shown else ranked), *search.warnings],
+        search.failure or None,
+        str(search.reading),
+        terms[:_MOST_TERMS],
+        shown
+        and EntryDetails(
+            shown.oeis, shown.terms, list(shown.keywords), list(shown.formulas), shown.replacement
+        ),
     )
+
+
+class _Search:
+    """The part of a lookup that consults the OEIS."""
+
+    def __init__(
+        self, query: Query, catalog: Path | None, index: Index | None, count: int, online: bool
+    ) -> None:
+        self.query, self.count, self.online = query, count, online
+        self.entries: Entries = index or _pinned(catalog)
+        self.warnings: list[str] = []
+        self.failure = ""
+        if index is None and not online:
+            self.warnings.append(
+                "No index yet, so only the pinned entries and the catalog were searched; "
+                "`seqgen index` gets the rest of the OEIS."
+            )
+        self.entry = None if query.number is None else self._entry(query.number)
+        self._read(
+            Reading(self.entry.terms, f"the entry {self.entry.oeis}")
+            if self.entry
+            else query.reading
+        )
+
+    def _read(self, reading: Reading) -> None:
+        self.reading, self.numbers = reading, _numbers(reading.terms)
+
+    def _entry(self, number: int) -> Entry:
+        entry = self.entries.entry(number)
+        if self.online:
+            from seqgen.search.online import entry_from_the_site
+
+            entry = entry_from_the_site(number) or entry
+        if entry is None:
+            raise UnavailableError(
+                f"{anumber(number)} is not among the entries at hand; "
+                "`seqgen index` brings them up to date, and --online asks the site"
+            )
+        return entry
+
+    def ranked(self) -> list[Ranked]:
+        others = [rearranged(*other) for other in self.reading.others]
+        hits = find_hits(self.numbers, self.entries, self.count, others)
+        if self.online and not self.entry:
+            from seqgen.search.online import hits_from_the_site
+
+            try:
+                found, notes = hits_from_the_site(self.numbers)
+                hits += found
+                self.warnings += notes
+            except UnavailableError as error:
+                self.failure = str(error)
+        return rank(self._with_all_listed_terms(hits), self.entries, self.count)
+
+    def _with_all_listed_terms(self, hits: list[Hit]) -> list[Hit]:
+        """A SEQUENCE goes on for as long as the entries that it matches do."""
+        if self.query.longer is None:
+            return hits
+        needed = max((hit.query_terms_spanned for hit in hits), default=0)
+        terms, why_short = self.query.longer(min(max(needed, len(self.numbers)), _MOST_TERMS))
+        if why_short:
+            self.warnings.append(f"Only the first {len(terms)} terms were compared: {why_short}")
+        if len(terms) == len(self.reading.terms):
+            return hits
+        self._read(self.reading._replace(terms=terms))
+        return list(compared_again(self.numbers, hits))
+
+
+def _numbers(terms: Sequence[str]) -> Numbers:
+    """Up to the first term that is longer than any that an entry lists."""
+    numbers: list[object] = []
+    for term in terms[:_MOST_TERMS]:
+        if len(term) > keys.LONGEST_TERM:
+            break
+        if "/" in term:
+            from fractions import Fraction
+
+            numbers.append(Fraction(term))
+        else:
+            numbers.append(None if term == UNKNOWN else int(term))
+    return numbers
+
+
+def _guesses(
+    numbers: Numbers, terms: Sequence[str], catalog: Path | None, is_brief: bool
+) -> Guesses:
+    """From the terms before any that is unknown or left out. A guess must give the rest too."""
+    known = numbers[: numbers.index(None)] if None in numbers else numbers
+    found = guess(known, is_brief)
+    if len(known) == len(terms):
+        return found
+    computer = Computer(catalog)
+    formulas = [one for one in found.formulas if computer.gives(one.formula, terms)]
+    return Guesses(formulas, found.recurrence if len(formulas) == len(found.formulas) > 0 else None)
+
+
+def _doubts(terms: Sequence[str], numbers: Numbers, ranked: list[Ranked]) -> Iterator[str]:
+    known = [term for term in numbers[leading_zeros(numbers) :] if term is not None]
+    bits = sum(information([term.numerator * term.denominator for term in known]))
+    windows = zip(numbers, numbers[1:], numbers[2:], strict=False)
+    if not terms:
+        return
+    if not numbers:
+        yield f"Terms of over {keys.LONGEST_TERM} digits cannot be looked up in the OEIS."
+    elif len(known) < _MEANINGFUL_TERMS and bits < _MEANINGFUL_BITS_IN_FEW_TERMS:
+        yield "Too few terms for a match to mean much; give at least six."
+    elif None in numbers and all(None in window for window in windows):
+        yield "The search needs three known terms in a row."
+    elif bits < _MEANINGFUL_BITS:
+        yield "These terms say little, so many matches are chance; give more if you can."
+    elif ranked and not ranked[0].is_sure:
+        yield "The best match may well be chance; give more terms if you can."
 
 
 def _pinned(catalog: Path | None) -> FewEntries:
@@ -123,26 +201,9 @@ def _pinned(catalog: Path | None) -> FewEntries:
 
     pins = load_pins(catalog).items()
     return FewEntries(
-        [Entry(int(oeis[1:]), ",".join(pin.values), "") for oeis, pin in pins if pin.values]
+        [
+            Entry(int(oeis[1:]), ",".join(pin.values), offset=pin.indices.start)
+            for oeis, pin in pins
+            if pin.values
+        ]
     )
-
-
-def _from_the_site(terms: Sequence[str], integers: list[int]) -> tuple[list[Hit], str]:
-    from contextlib import closing
-
-    from seqgen.oeis.client import Client
-    from seqgen.oeis.search import search
-
-    with closing(Client()) as client:
-        records, note = search(client, terms)
-    entries = [
-        Entry(int(one.oeis[1:]), ",".join(one.terms), one.name) for one in records if one.terms
-    ]
-    hits = find_hits(integers, FewEntries(entries), len(entries))
-    # The site also matches numbers in an entry's text, and those are no hit on its terms.
-    aligned = {hit.entry.number for hit in hits}
-    if others := [one.oeis for one in records if int(one.oeis[1:]) not in aligned]:
-        note = (
-            f"{note} The site also returned {', '.join(others)}, whose listed terms do not match."
-        )
-    return hits, note.strip()

@@ -6,25 +6,40 @@ from seqgen.oeis.credit import CREDIT
 
 
 class NearMiss(NamedTuple):
-    """The first term that disagrees. A missing term is None on the side that lacks it."""
+    """The first place at which the query and the entry disagree, and what each has there."""
 
     position: int
-    query: str | None
-    entry: str | None
+    query: str
+    entry: str
+    kind: str  # the query's term is "different" or "extra", or the entry's is "missing" before it
 
 
 class EntryMatch(NamedTuple):
-    """Positions count from 1."""
+    """Positions count from 1. A search by words compares no terms, and leaves the rest empty."""
 
     oeis: str
     name: str | None
     url: str
-    transform: str | None
-    terms: int  # how many of the query's terms agree
-    bits: int
-    query_position: int
-    entry_position: int
-    near_miss: NearMiss | None
+    withdrawn: bool
+    offset: int | None
+    transform: str | None = None
+    terms: int = 0  # how many of the query's terms agree
+    bits: int = 0
+    query_position: int | None = None
+    entry_position: int | None = None
+    near_miss: NearMiss | None = None
+    sure: bool = False
+    relation: str | None = None  # such as "yours = a(n+1)", with your terms counted from n = 0
+    shift: int | None = None  # the s of a(n+s), for a direct hit on an entry with an offset
+    unknown: tuple[str, ...] = ()  # the entry's terms where the query has _
+
+
+class EntryDetails(NamedTuple):
+    oeis: str
+    terms: list[str]
+    keywords: list[str]
+    formulas: list[str]
+    replacement: str | None  # if it was withdrawn
 
 
 class FamilyMatch(NamedTuple):
@@ -58,4 +73,7 @@ class Lookup(NamedTuple):
     recurrence: Recurrence | None
     warnings: list[str]
     error: str | None  # why the site's search gave no answer, if it was asked
+    read_as: str  # how the query was understood
+    query: list[str]  # the terms that it came to
+    entry: EntryDetails | None = None  # if the query was an A-number
     credit: str = CREDIT

@@ -6,7 +6,6 @@ import seqgen
 from seqgen.limits import DEFAULT_LIMITS
 from seqgen.oeis.dumps import read_stripped
 from seqgen.progress import Progress
-from seqgen.search.identify import identify
 from seqgen.search.index.builder import Sources, build_index
 from tests.support.samples import bfile, fibonacci, joined
 
@@ -83,7 +82,7 @@ def test_random_entries_of_the_real_dump_are_found(real_index, shared):
     telling = [(n, terms[2:]) for n, terms in telling if len(set(terms)) >= 12]
     assert len(telling) > 80
     for number, terms in telling:
-        assert number in [int(hit.oeis[1:]) for hit in identify(terms).oeis]
+        assert number in [int(hit.oeis[1:]) for hit in seqgen.lookup(terms).oeis]
 
 
 def test_discovery_in_the_real_dump(real_index, run_json):

@@ -15,8 +15,9 @@ from zlib import crc32
 _SMALL_WINDOW, _FEW_VALUES_WINDOW = 7, 18
 _SMALL_STRETCH = re.compile(rb"\0{%d,}" % _SMALL_WINDOW)
 _TELLING_DIGITS = 7
+OPENINGS = (4, 6, 8, 11)
 SHAPE_TERMS = 5
-# Only this many leading terms are filed by shape and by every second term, to save room.
+# Only this many leading terms are filed by shape, differences and every second term, to save room.
 LEADING_TERMS = 22
 LONGEST_TERM = 600
 
@@ -40,6 +41,21 @@ def exact_keys(terms: Sequence[bytes]) -> set[int]:
     return keys
 
 
+def opening_keys(terms: Sequence[bytes]) -> set[int]:
+    """For an entry's very first terms. Small ones occur somewhere in too many entries."""
+    return {crc32(b",".join(terms[:size]), 4) for size in OPENINGS if size <= len(terms)}
+
+
+def opening_key(terms: Sequence[bytes]) -> int:
+    """The most telling of `opening_keys`."""
+    size = max((size for size in OPENINGS if size <= len(terms)), default=0)
+    return crc32(b",".join(terms[:size]), 4)
+
+
+def term_keys(terms: Sequence[int]) -> set[int]:
+    return exact_keys(unsigned(terms))
+
+
 def alternate_keys(terms: Sequence[bytes]) -> set[int]:
     """For terms that are every second term of an entry."""
     return set(map(crc32, _windows(terms, 4), repeat(1)))
@@ -58,15 +74,13 @@ def shape_keys(terms: Sequence[int]) -> set[int]:
     return {crc32(b"%x,%x,%x,%x" % shape, 2) for _, shape in shapes(terms)}
 
 
-def differences(terms: Sequence[int], order: int = 1) -> Sequence[int]:
-    for _ in range(order):
-        terms = list(map(sub, terms[1:], terms))
-    return terms
-
-
 def difference_keys(third_differences: Sequence[int]) -> set[int]:
     """Third differences, unlike an entry, follow from its first or second differences."""
     return set(map(crc32, _windows([b"%x" % term for term in third_differences], 4), repeat(3)))
+
+
+def every_second_keys(terms: Sequence[int]) -> set[int]:
+    return alternate_keys(unsigned(terms))
 
 
 def unsigned(terms: Sequence[int]) -> list[bytes]:
@@ -86,10 +100,16 @@ def entry_keys(text: str) -> set[int]:
     values = integers(text.split(",", LEADING_TERMS)[:LEADING_TERMS])
     return (
         exact_keys(terms)
+        | opening_keys(terms)
         | alternate_keys(leading[::2])
         | alternate_keys(leading[1::2])
         | shape_keys(values)
-        | difference_keys(differences(values, 3))
+        | difference_keys(
+            [
+                d - a + 3 * (b - c)
+                for a, b, c, d in zip(values, values[1:], values[2:], values[3:], strict=False)
+            ]
+        )
     )
 
 

@@ -4,29 +4,33 @@ A key's high bits pick a bucket. A bucket is a blob of 32-bit postings, each hol
 bits of its key and an entry's number.
 """
 
-import heapq
 import re
 import sqlite3
 import sys
 from array import array
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, Protocol
 
 from seqgen.errors import SeqgenError
 from seqgen.oeis.entries import Entry
 from seqgen.paths import home
-from seqgen.search.index.keys import versions
+from seqgen.search.index.keys import entry_keys, versions
 from seqgen.store.address import sqlite_address
 from seqgen.store.faults import explained
 
 FORMAT = 2
 BUCKET_SHIFT, CHECK_MASK, NUMBER_BITS = 16, 0xFFF, 20
 _POSTINGS_PER_CANDIDATE = 250
-_TERMS = re.compile("(-?[0-9]+(,-?[0-9]+)*)?")
+_CITATIONS_OF_THE_WELL_KNOWN = 8
+_FEW = 12
+_KEYS_REMEMBERED = 2000
+_TERMS = re.compile("(?:-?+[0-9]++(?:,-?+[0-9]++)*+)?")
 _REMEDY = "run `seqgen index` to build it again"
 
 DETAILS = """details (
@@ -48,10 +52,24 @@ FROM ({}) LEFT JOIN entries USING (number) LEFT JOIN names USING (number)
 """
 _LINES = "coalesce(formulas, ''), coalesce(signatures, '')"
 
+Wanted = Callable[[str], bool]
+
 
 class Entries(Protocol):
-    def candidates(self, keys: Collection[int], count: int) -> list[Entry]:
-        """About `count` entries that have the most of `keys`."""
+    def entry(self, number: int) -> Entry | None: ...
+
+    def with_most(
+        self, keys: Collection[int], count: int, openings: Collection[int], is_wanted: Wanted
+    ) -> list[Entry]:
+        """Of the `count` entries that have the most of `keys`, those whose terms are wanted.
+
+        Half as many again come from those that also have one of `openings`.
+        """
+
+    def with_all(
+        self, keys: Collection[int], more: Callable[[], Iterable[int]], count: int
+    ) -> list[Entry]:
+        """At most `count` entries that have all of `keys`, and as many of `more` as it takes."""
 
     def citations(self, numbers: Iterable[int]) -> dict[int, int]:
         """How many other entries' names cite each."""
@@ -73,6 +91,7 @@ def open_index() -> Iterator["Index | None"]:
         version = link.execute("PRAGMA user_version").fetchone()[0]
         if version not in (1, FORMAT):
             raise SeqgenError(f"{path} is damaged, or from another version of seqgen; {_REMEDY}")
+        link.execute(f"PRAGMA mmap_size = {1 << 30}")
         if version == 1:
             link.executescript(_FROM_FORMAT_1)
         yield Index(link, version)
@@ -85,6 +104,7 @@ def _listed(numbers: Iterable[int]) -> str:
 class Index:
     def __init__(self, link: sqlite3.Connection, version: int) -> None:
         self.link, self.version = link, version
+        self._filed: dict[int, Sequence[int]] = {}
 
     def source(self) -> str:
         """A hash of the dumps that it was built from."""
@@ -109,40 +129,99 @@ class Index:
     def _entries(self, numbers: str) -> Iterator[Entry]:
         return (_versions(row)[0] for row in self.link.execute(_ENTRY.format(_LINES, numbers)))
 
-    def _brief_entries(self, numbers: Collection[int]) -> list[Entry]:
+    def _brief_entries(self, numbers: Collection[int], is_wanted: Wanted = bool) -> list[Entry]:
         """Without their formulas, and twice where the dump has other terms."""
         if not numbers:
             return []
         values = ",".join(f"({number:d})" for number in numbers)
         query = _ENTRY.format("'', ''", f"SELECT column1 AS number FROM (VALUES {values})")
-        return [entry for row in self.link.execute(query) for entry in _versions(row)]
+        rows = (row for row in self.link.execute(query) if is_wanted(f"{row[1]},{row[2]}"))
+        return [entry for row in rows for entry in _versions(row)]
 
     def citations(self, numbers: Iterable[int]) -> dict[int, int]:
         query = f"SELECT number, count FROM citations WHERE number IN ({_listed(numbers)})"
         return dict(self.link.execute(query))
 
-    def candidates(self, keys: Collection[int], count: int) -> list[Entry]:
+    def with_all(
+        self, keys: Collection[int], more: Callable[[], Iterable[int]], count: int
+    ) -> list[Entry]:
+        if not keys or not all(map(self._filed_under, keys)):
+            return []
+        rarest, *others = sorted(map(self._filed_under, keys), key=len)
+        numbers = set(rarest)
+        for filed in others:
+            numbers = _among(numbers, filed)
+        if len(numbers) > _FEW:
+            for filed in sorted(map(self._filed_under, more()), key=len):
+                numbers = (_among(numbers, filed) if len(numbers) > _FEW else None) or numbers
+        return self._brief_entries(self._likeliest(numbers, count))
+
+    def with_most(
+        self, keys: Collection[int], count: int, openings: Collection[int], is_wanted: Wanted
+    ) -> list[Entry]:
         """The rarest keys vote first, and the common ones only while there is time."""
-        buckets = _listed(key >> BUCKET_SHIFT for key in keys)
-        query = f"SELECT id, length(postings) / 4 FROM buckets WHERE id IN ({buckets})"
-        sizes = dict(self.link.execute(query))
-        present = sorted(
-            (sizes[key >> BUCKET_SHIFT], key) for key in keys if key >> BUCKET_SHIFT in sizes
-        )
         votes: Counter[int] = Counter()
         allowance = count * _POSTINGS_PER_CANDIDATE
-        for used, (size, key) in enumerate(present):
-            allowance -= size
-            is_costly = used >= 3 or size > 4 * count * _POSTINGS_PER_CANDIDATE
-            if allowance < 0 and votes and is_costly:
+        postings = [filed for filed in map(self._filed_under, keys) if filed]
+        for used, filed in enumerate(sorted(postings, key=len)):
+            allowance -= len(filed)
+            if (
+                allowance < 0
+                and used
+                and (used >= 3 or len(filed) > 4 * count * _POSTINGS_PER_CANDIDATE)
+            ):
                 break
-            votes.update(self._filed_under(key))
-        best = heapq.nsmallest(count, [(-tally, number) for number, tally in votes.items()])
-        return self._brief_entries([number for _, number in best])
+            votes.update(filed)
+        opening = Counter(chain.from_iterable(map(self._filed_under, openings)))
+        favoured = {number: 2 * tally + votes.get(number, 0) for number, tally in opening.items()}
+        best = {*self._most_voted(votes, count), *self._most_voted(favoured, count // 2)}
+        return self._brief_entries(best, is_wanted)
 
-    def _filed_under(self, key: int) -> list[int]:
+    def _most_voted(self, votes: Mapping[int, int], count: int) -> list[int]:
+        if len(votes) <= count:
+            return list(votes)
+        edge = sorted(votes.values())[-count]
+        reaching = [number for number, tally in votes.items() if tally >= edge]
+        above = {number for number in reaching if votes[number] > edge}
+        return [*above, *self._likeliest(set(reaching) - above, count - len(above))]
+
+    def _likeliest(self, numbers: set[int], count: int) -> list[int]:
+        """The much cited, and then the oldest."""
+        if len(numbers) <= count:
+            return list(numbers)
+        known = numbers & self._well_known
+        return [*sorted(known), *sorted(numbers - known)][:count]
+
+    @cached_property
+    def _well_known(self) -> set[int]:
+        query = f"SELECT number FROM citations WHERE count >= {_CITATIONS_OF_THE_WELL_KNOWN}"
+        return {number for (number,) in self.link.execute(query)}
+
+    def named(self, words: Sequence[str]) -> list[Entry]:
+        """The entries whose names hold all of `words`, without their terms."""
+        patterns = ["%" + re.sub(r"[^ -~]|[%_]", "_", word) + "%" for word in words]
+        holds = " AND ".join(["name LIKE ?"] * len(words))
+        query = (
+            f"SELECT number, name, keywords FROM details WHERE {holds} UNION ALL "
+            f"SELECT number, name, '' FROM names WHERE {holds} "
+            "AND number NOT IN (SELECT number FROM details WHERE name != '')"
+        )
+        return [
+            Entry(number, "", str(name), keywords=tuple(str(keywords).split()))
+            for number, name, keywords in self.link.execute(query, patterns * 2)
+        ]
+
+    def _filed_under(self, key: int) -> Sequence[int]:
+        """The entries' numbers, in order."""
+        if key not in self._filed:
+            if len(self._filed) > _KEYS_REMEMBERED:
+                self._filed.clear()
+            self._filed[key] = self._read_postings(key)
+        return self._filed[key]
+
+    def _read_postings(self, key: int) -> Sequence[int]:
         query = "SELECT postings FROM buckets WHERE id = ?"
-        blob = self.link.execute(query, [key >> BUCKET_SHIFT]).fetchone()[0]
+        (blob,) = self.link.execute(query, [key >> BUCKET_SHIFT]).fetchone() or [b""]
         _require(isinstance(blob, bytes) and len(blob) % 4 == 0)
         postings = array("I", blob)
         if sys.byteorder == "big":
@@ -150,9 +229,18 @@ class Index:
         low = (key & CHECK_MASK) << NUMBER_BITS
         high = low + (1 << NUMBER_BITS)
         if self.version == 1:
-            return [one - low for one in postings if low <= one < high]
-        start = bisect_left(postings, low)
-        return [one - low for one in postings[start : bisect_left(postings, high, start)]]
+            return sorted([one - low for one in postings if low <= one < high])
+        mine = postings[bisect_left(postings, low) : bisect_left(postings, high)]
+        # One subtraction of long integers takes the key's bits off them all.
+        whole = int.from_bytes(mine, sys.byteorder)
+        lows = int.from_bytes(array("I", [low]) * len(mine), sys.byteorder)
+        return array("I", (whole - lows).to_bytes(4 * len(mine), sys.byteorder))
+
+
+def _among(numbers: set[int], filed: Sequence[int]) -> set[int]:
+    if len(filed) < 20 * len(numbers):
+        return numbers.intersection(filed)
+    return {one for one in numbers if filed[bisect_right(filed, one) - 1] == one}
 
 
 def _detailed(only_with_formulas: bool) -> str:
@@ -178,13 +266,27 @@ def _require(is_sound: object) -> None:
 
 
 class FewEntries:
-    """So few that all are candidates: the pinned entries, or a page of search results."""
+    """So few that they need no index: the pinned entries, or a page of search results."""
 
     def __init__(self, entries: list[Entry]) -> None:
         self.entries = entries
 
-    def candidates(self, keys: Collection[int], count: int) -> list[Entry]:
-        return self.entries
+    def entry(self, number: int) -> Entry | None:
+        return next((entry for entry in self.entries if entry.number == number), None)
+
+    def with_most(
+        self, keys: Collection[int], count: int, openings: Collection[int], is_wanted: Wanted
+    ) -> list[Entry]:
+        return [entry for entry in self.entries if is_wanted(entry.data)]
+
+    def with_all(
+        self, keys: Collection[int], more: Callable[[], Iterable[int]], count: int
+    ) -> list[Entry]:
+        return [entry for entry, own in self._keyed if keys and own.issuperset(keys)]
+
+    @cached_property
+    def _keyed(self) -> list[tuple[Entry, set[int]]]:
+        return [(entry, entry_keys(entry.data)) for entry in self.entries]
 
     def citations(self, numbers: Iterable[int]) -> dict[int, int]:
         return {}

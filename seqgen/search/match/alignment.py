@@ -1,28 +1,42 @@
 """Lay a query along an entry, and measure how much their agreement tells."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+Terms = Sequence[int | None]  # None is a term that is not known
+
 _MOST_BITS_PER_TERM = 20
-_MOST_DIAGONALS = 6
+_MOST_DIAGONALS = 4
 _LONGEST_LEAD = 16
 _FEWEST_BEFORE_A_MISS = 6
+_BITS_FOR_A_MISS = 8
 
 
-def information(terms: Sequence[int]) -> list[float]:
-    """About how many bits each term adds: next to none if it continues a line or a cycle."""
-    bits, seen = [], set()
-    for place, term in enumerate(terms):
-        earlier = terms[max(0, place - 4) : place]
-        guesses = [0, *earlier[-2:]]
-        if len(earlier) >= 2:
-            guesses.append(2 * earlier[-1] - earlier[-2])
-        context = tuple(term - other for other in earlier)
-        surprise = 1 + math.log2(1 + min(abs(term - guess) for guess in guesses))
-        bits.append(0.1 if context in seen else min(surprise, _MOST_BITS_PER_TERM))
+def leading_zeros(terms: Sequence[object]) -> int:
+    return next((place for place, term in enumerate(terms) if term != 0), len(terms))
+
+
+def information(terms: Terms) -> list[float]:
+    """About how many bits each term adds: next to none if it continues a line or a cycle.
+
+    Leading zeros add none.
+    """
+    zeros = leading_zeros(terms)
+    bits, seen = [0.0] * zeros, set()
+    a = b = c = d = 0
+    for term in terms[zeros:]:
+        if term is None:
+            bits.append(0.0)
+            continue
+        context = (term - a, term - b, term - c, term - d)
+        distance = min(abs(term), abs(term - c), abs(term - d), abs(term - 2 * d + c))
+        bits.append(
+            0.1 if context in seen else min(1 + math.log2(1 + distance), _MOST_BITS_PER_TERM)
+        )
         seen.add(context)
+        a, b, c, d = b, c, d, term
     return bits
 
 
@@ -34,61 +48,104 @@ class Alignment(NamedTuple):
     agreed: int
     bits: float
     misses: Sequence[int] = ()  # the query's terms after `start` that disagree
-
-    @property
-    def miss(self) -> int | None:
-        return self.misses[0] if self.misses else None
+    gap: int = 0  # at the one miss, the query lacks a term (1) or has an extra one (-1)
 
     @property
     def entry_start(self) -> int:
         return self.start + self.shift
 
 
-def _lead(terms: Sequence[int]) -> int:
+def lead(terms: Terms) -> int:
     """How many zeros and ones come first, if anything else follows them soon."""
-    count = sum(1 for _ in takewhile((-1, 0, 1).__contains__, terms[: _LONGEST_LEAD + 1]))
-    return count if count <= _LONGEST_LEAD and count < len(terms) else 0
+    zeros = leading_zeros(terms)
+    ones = sum(
+        1 for _ in takewhile((-1, 0, 1).__contains__, terms[zeros : zeros + _LONGEST_LEAD + 1])
+    )
+    return zeros + ones if ones <= _LONGEST_LEAD and zeros + ones < len(terms) else zeros
 
 
 class Aligner:
-    def __init__(self, terms: Sequence[int]) -> None:
-        self.terms, self.bits, self.lead = terms, information(terms), _lead(terms)
+    def __init__(self, terms: Terms) -> None:
+        self.terms, self.bits, self.lead = list(terms), information(terms), lead(terms)
         self.total_bits = sum(self.bits)
+        self._unknown = {place for place, term in enumerate(terms) if term is None}
         self._anchor = min(3, len(terms))
-        self._places: dict[tuple[int, ...], list[int]] = {}
-        for place, window in enumerate(self._windows(terms)):
+        self._fewest = min(_FEWEST_BEFORE_A_MISS, len(terms) - self.lead - len(self._unknown))
+        self._places: dict[tuple[int | None, ...], list[int]] = {}
+        skipped = max(0, min(leading_zeros(terms) - 1, len(terms) - self._anchor))
+        for place, window in enumerate(self._windows(terms[skipped:]), skipped):
             self._places.setdefault(window, []).append(place)
 
-    def _windows(self, terms: Sequence[int]) -> "zip[tuple[int, ...]]":
+    def _windows(self, terms: Terms) -> "zip[tuple[int | None, ...]]":
         return zip(*(terms[start:] for start in range(self._anchor)), strict=False)
 
-    def align(self, entry: Sequence[int]) -> Alignment | None:
+    def align(self, entry: list[int], with_gaps: bool = False) -> Alignment | None:
         """The best of the shifts at which the most windows agree."""
         votes: dict[int, int] = {}
         for place, found in enumerate(map(self._places.get, self._windows(entry))):
-            for mine in found[:12] if found else ():
-                votes[place - mine] = votes.get(place - mine, 0) + 1
+            if found:
+                for mine in found[:12]:
+                    votes[place - mine] = votes.get(place - mine, 0) + 1
         shifts = sorted(votes, key=lambda shift: (-votes[shift], abs(shift)))[:_MOST_DIAGONALS]
-        alignments = [one for shift in shifts if (one := self._at(entry, shift))]
-        return max(
-            alignments, key=lambda one: one.bits * (1 if one.miss is None else 0.5), default=None
-        )
+        alignments = []
+        for shift in shifts:
+            if votes[shift] * 3 < votes[shifts[0]]:
+                break
+            if alignment := self._at(entry, shift):
+                if not alignment.misses and alignment.agreed == len(self.terms):
+                    return alignment
+                alignments.append(alignment)
+        if with_gaps and shifts:
+            # First, so that a skipped term is not taken for a wrong last one.
+            alignments[:0] = [one for shift in shifts[:2] for one in self._gapped(entry, shift)]
+        return max(alignments, key=_worth, default=None)
 
-    def _at(self, entry: Sequence[int], shift: int) -> Alignment | None:
+    def _agreement(self, start: int, stop: int, left_out: Sequence[int] = ()) -> tuple[int, float]:
+        lost = {place for place in (*left_out, *self._unknown) if start <= place < stop}
+        bits = sum(self.bits[start:stop]) - sum(self.bits[place] for place in lost)
+        return stop - start - len(lost), bits
+
+    def _at(self, entry: list[int], shift: int) -> Alignment | None:
         terms = self.terms
         start, stop = max(0, -shift), min(len(terms), len(entry) - shift)
         if terms[start:stop] == entry[start + shift : stop + shift]:
             return Alignment(start, shift, stop - start, sum(self.bits[start:stop]))
-        wrong = [place for place in range(start, stop) if terms[place] != entry[place + shift]]
+        pairs = enumerate(zip(terms[start:], entry[start + shift :], strict=False), start)
+        wrong = [place for place, (mine, its) in pairs if mine != its and mine is not None]
+        if stop - start - len(wrong) < self._fewest:
+            return None
         # Either side may start with zeros and ones of its own convention.
-        lead = max(self.lead, _lead(entry) - shift)
-        start = max([start, *(place + 1 for place in wrong if place < lead)])
+        skipped = self.lead
+        if shift < _LONGEST_LEAD:
+            skipped = max(skipped, min(lead(entry) - shift, skipped + 2))
+        start = max([start, *(place + 1 for place in wrong if place < skipped)])
         wrong = [place for place in wrong if place >= start]
         if wrong and len(wrong) * 4 > stop - start:
             # It parts for good: agreement after that is chance.
             stop = wrong[0]
-        agreeing = sorted(set(range(start, stop)).difference(wrong))
-        agreed = len(agreeing)
-        if agreed < (_FEWEST_BEFORE_A_MISS if wrong else self._anchor):
+        if stop - start < (_FEWEST_BEFORE_A_MISS if wrong else self._anchor):
             return None
-        return Alignment(start, shift, agreed, sum(self.bits[place] for place in agreeing), wrong)
+        agreed, bits = self._agreement(start, stop, wrong)
+        if wrong and agreed < _FEWEST_BEFORE_A_MISS:
+            return None
+        return Alignment(start, shift, agreed, bits, wrong)
+
+    def _gapped(self, entry: list[int], voted: int) -> Iterator[Alignment]:
+        """With one term missing or extra. The windows that voted lie before it, or after it."""
+        terms = self.terms
+        for shift, gap in ((voted, 1), (voted, -1), (voted - 1, 1), (voted + 1, -1)):
+            place = start = max(0, -shift)
+            end = min(len(terms), len(entry) - shift)
+            while place < end and terms[place] == entry[place + shift]:
+                place += 1
+            after, stop = place + (gap < 0), min(len(terms), len(entry) - shift - gap)
+            if start < place < end and after < stop and start <= self.lead:
+                rest = entry[after + shift + gap : stop + shift + gap]
+                if terms[after:stop] == rest and any(terms[:place]):
+                    agreed, bits = self._agreement(start, stop, range(place, after))
+                    if agreed >= _FEWEST_BEFORE_A_MISS:
+                        yield Alignment(start, shift, agreed, bits, [place], gap)
+
+
+def _worth(alignment: Alignment) -> float:
+    return alignment.bits - _BITS_FOR_A_MISS * min(2, len(alignment.misses))

@@ -1,14 +1,21 @@
 """From terms to the families that reproduce them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice, takewhile
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seqgen.errors import SeqgenError
+from seqgen.notices import warnings_to
 from seqgen.progress import Progress
 from seqgen.search.match.family_terms import FamilyTerms, load_family_terms
+from seqgen.search.paste.reading import UNKNOWN
 from seqgen.search.results import FamilyMatch
+
+if TYPE_CHECKING:
+    from seqgen.catalog.family import Family
 
 _COMPARED_FROM_DISK = 30
 
@@ -17,45 +24,59 @@ def find_families(
     terms: Sequence[str], catalog: Path | None, count: int, progress: Progress
 ) -> list[FamilyMatch]:
     """The smallest shifts first, then the catalog's order."""
-    settings = load_family_terms(catalog, False, progress)
-    if any("/" in term for term in terms):
-        settings += load_family_terms(catalog, True, progress)
-    zeros = sum(1 for _ in takewhile("0".__eq__, terms))
-    core = terms[zeros:]
+    skipped = sum(1 for _ in takewhile(("0", UNKNOWN).__contains__, terms))
+    core = list(takewhile(UNKNOWN.__ne__, terms[skipped : skipped + _COMPARED_FROM_DISK]))
     if not core:
         return []
+    tabulated = load_family_terms(catalog, False, progress)
+    if any("/" in term for term in terms):
+        tabulated += load_family_terms(catalog, True, progress)
     found: list[tuple[int, int, int, FamilyTerms]] = []
-    needle = f",{','.join(core[:_COMPARED_FROM_DISK])},"
-    for setting in settings:
+    needle = f",{','.join(core)},"
+    for row in tabulated:
         # A fast-growing family has fewer terms on disk than the needle.
-        at = setting.terms.find(needle)
-        if at < 0 and len(core) > 5 and len(setting.terms) < len(needle) + 20:
-            at = setting.terms.find(f",{','.join(core[:5])},")
+        at = row.terms.find(needle)
+        if at < 0 and len(core) > 5 and len(row.terms) < len(needle) + 20:
+            at = row.terms.find(f",{','.join(core[:5])},")
         if at >= 0:
-            shift = setting.terms.count(",", 0, at) - zeros
-            found.append((abs(shift + setting.offset), len(found), shift, setting))
-    candidates = [(shift, setting) for *_, shift, setting in sorted(found)]
+            shift = row.terms.count(",", 0, at) - skipped
+            found.append((abs(shift + row.offset), len(found), shift, row))
+    candidates = [(shift, row) for *_, shift, row in sorted(found)]
     return list(islice(_confirmed(candidates, terms, catalog), count))
 
 
 def _confirmed(
-    candidates: list[tuple[int, FamilyTerms]], terms: Sequence[str], path: Path | None
+    candidates: list[tuple[int, FamilyTerms]], terms: Sequence[str], catalog: Path | None
 ) -> Iterator[FamilyMatch]:
-    families = None
-    for shift, setting in candidates:
-        formula = setting.formula(shift + setting.offset)
-        listed = ["0"] * -shift + setting.terms[1:-1].split(",")[max(0, shift) :]
-        if listed[: len(terms)] != list(terms[: len(listed)]):
-            continue
-        if len(listed) < len(terms):
-            from seqgen.catalog.loader import Catalog
-            from seqgen.catalog.sequence import parse_sequence
-            from seqgen.engine.core import Engine
+    computer = Computer(catalog)
+    for shift, row in candidates:
+        formula = row.formula(shift + row.offset)
+        listed = ["0"] * -shift + row.terms[1:-1].split(",")[max(0, shift) :]
+        if _agree(listed, terms) and (len(listed) >= len(terms) or computer.gives(formula, terms)):
+            yield FamilyMatch(formula, row.name)
 
-            families = families or Catalog(path).families
-            with suppress(SeqgenError):
-                listed = list(
-                    Engine().texts(parse_sequence(formula, families).formula, range(len(terms)))
-                )
-        if listed[: len(terms)] == list(terms):
-            yield FamilyMatch(formula, setting.name)
+
+def _agree(computed: Iterable[str], terms: Sequence[str]) -> bool:
+    return all(term in (one, UNKNOWN) for term, one in zip(terms, computed, strict=False))
+
+
+class Computer:
+    """Tries formulas on terms. It loads the catalog and the engine only if it is used."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+
+    @cached_property
+    def _families(self) -> "Mapping[str, Family]":
+        from seqgen.catalog.loader import Catalog
+
+        return Catalog(self.path).families
+
+    def gives(self, formula: str, terms: Sequence[str]) -> bool:
+        from seqgen.catalog.sequence import parse_sequence
+        from seqgen.engine.core import Engine
+
+        with suppress(SeqgenError), warnings_to(lambda _: None):
+            sequence = parse_sequence(formula, self._families)
+            return _agree(Engine().texts(sequence.formula, range(len(terms))), terms)
+        return False

@@ -1,159 +1,158 @@
-"""Find the entries that match some terms, as they stand or after a simple transform."""
+"""Find the entries that match some terms, as they stand or in another view."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, pairwise
-from math import gcd
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from seqgen.oeis.entries import Entry
 from seqgen.search.index import keys
 from seqgen.search.index.reader import Entries
-from seqgen.search.match.alignment import Aligner, Alignment
+from seqgen.search.match.alignment import Aligner, Terms, information, lead, leading_zeros
+from seqgen.search.match.evidence import Hit
+from seqgen.search.match.operations import Numbers
+from seqgen.search.match.views import DIRECT, FITS, Lead, View, views
 
 _DIRECT_CANDIDATES = 250
-_OTHER_CANDIDATES = 30
-_LONGEST_QUERY = 250
-_FEWEST_BITS_IN_PART = 10
-_FEWEST_BITS_TRANSFORMED = 12
-_FEWEST_TERMS_TRANSFORMED = 5
+_OTHER_CANDIDATES = 40
+_KEYED_TERMS = 250
+# A view is first made of so many terms, and of all only if some entry may match.
+_HEAD_TERMS = 20
+_TERMS_IN_SUMS = 200
+_FEWEST_TERMS_VIEWED = 5
+_PROBED_TERMS = 7
+_MOST_VALUES_TRIED = 16
+_TELLING_BITS = 20
 
 
-class Hit(NamedTuple):
-    """`mine` and `theirs` are the two sides as they were compared, after any transform."""
+def find_hits(
+    query: Numbers, entries: Entries, count: int, others: Iterable[View] = ()
+) -> list[Hit]:
+    """Enough to choose the best `count` from. An entry may come up more than once.
 
-    entry: Entry
-    transform: str  # empty for a direct hit
-    alignment: Alignment
-    mine: Sequence[int]
-    theirs: Sequence[int]
-    share: float  # of the query's information, which the agreeing terms account for
+    `others` are further readings of the query, which are tried in any case.
+    """
+    hits = direct_hits(query, entries, _DIRECT_CANDIDATES, count)
+    for view in others:
+        if terms := view.of(query):
+            hits += _compared(query, view, _led_by(view, terms, entries))
+    is_settled = sum(hit.view is DIRECT and hit.is_exact for hit in hits) >= count
+    if not is_settled and len(query) >= _FEWEST_TERMS_VIEWED:
+        hits += _wide_search(query, entries)
+        if not any(hit.view is DIRECT and hit.is_exact and hit.is_sure(0) for hit in hits):
+            hits += _compared(
+                query,
+                DIRECT,
+                _opening_but_for_a_slip(DIRECT.of(query[:_HEAD_TERMS]) or (), entries),
+            )
+    return hits
 
 
-def direct_hits(terms: Sequence[int], entries: Entries, candidates: int) -> list[Hit]:
-    return list(_aligned(terms, _sharing_terms(terms, entries, candidates)))
-
-
-def find_hits(terms: Sequence[int], entries: Entries, count: int) -> list[Hit]:
-    """Enough to choose the best `count` from. An entry may come up more than once."""
-    terms = terms[:_LONGEST_QUERY]
+def direct_hits(query: Numbers, entries: Entries, candidates: int, enough: int = 0) -> list[Hit]:
+    """If `enough` entries hold all the terms, near misses are not sought."""
+    terms = DIRECT.of(query)
     if not terms:
         return []
-    found = _sharing_terms(terms, entries, _DIRECT_CANDIDATES)
-    hits = list(_aligned(terms, found))
-    if sum(hit.alignment.agreed == len(terms) for hit in hits) >= count:
-        return hits
-    signed = found if min(terms) < 0 else [entry for entry in found if "-" in entry.data]
-    transformed = [*_aligned(_absolute(terms), signed, "signs ignored", _absolute)]
-    transformed += _transformed(terms, entries)
-    return hits + [
-        hit
-        for hit in transformed
-        if hit.alignment.miss is None
-        and hit.alignment.bits >= _FEWEST_BITS_TRANSFORMED
-        and hit.alignment.agreed >= _FEWEST_TERMS_TRANSFORMED
-    ]
+    skipped = max(0, min(leading_zeros(terms), len(terms) - 3))
+    core = terms[skipped : skipped + _KEYED_TERMS]
+    shared = set().union(*map(keys.term_keys, _known_runs(core)))
+    opening = keys.unsigned(next(iter(_known_runs(terms[:_HEAD_TERMS])), []))
+    stretches = _telling_stretches(core)
+    found = entries.with_most(
+        shared,
+        candidates,
+        keys.opening_keys(opening),
+        lambda data: any(map(data.__contains__, stretches)),
+    )
+    needle = f",{','.join(map(str, core))},"
+    holding = [entry for entry in found if needle in f",{entry.data},"]
+    return list(_compared(query, DIRECT, holding if 0 < enough <= len(holding) else found))
 
 
-def _sharing_terms(terms: Sequence[int], entries: Entries, count: int) -> list[Entry]:
-    return entries.candidates(keys.exact_keys(keys.unsigned(terms)), count)
+def _telling_stretches(terms: Terms) -> list[str]:
+    """Texts of which any hit holds one: so long that one slip cannot break them all, or rare."""
+    bits, stretches = information(terms), set()
+    longest = min(max(3, (len(terms) - lead(terms)) // (2 + terms.count(None))), _HEAD_TERMS // 2)
+    for start in range(len(terms)):
+        for stop in range(start + min(3, len(terms)), min(start + longest, len(terms)) + 1):
+            if stop - start == min(longest, len(terms)) or sum(bits[start:stop]) >= _TELLING_BITS:
+                stretches.add(",".join(map(str, terms[start:stop])))
+                break
+    return list(stretches)
 
 
-def _absolute(terms: Sequence[int]) -> list[int]:
-    return list(map(abs, terms))
+def compared_again(query: Numbers, hits: Iterable[Hit]) -> Iterator[Hit]:
+    """The same entries in the same views, now that the query has more terms."""
+    for view, alike in groupby(hits, lambda hit: hit.view):
+        yield from _compared(query, view, [hit.entry for hit in alike])
 
 
-def _listed(entry: Entry) -> list[int]:
-    return keys.integers(entry.terms)
+def _known_runs(terms: Terms) -> list[list[int]]:
+    runs = groupby(terms, lambda term: term is not None)
+    return [[term for term in run if term is not None] for is_known, run in runs if is_known]
 
 
-def _aligned(
-    terms: Sequence[int],
-    found: list[Entry],
-    transform: str = "",
-    view: Callable[[list[int]], list[int]] = lambda theirs: theirs,
-) -> Iterator[Hit]:
+def _compared(query: Numbers, view: View, found: Sequence[Entry]) -> Iterator[Hit]:
+    if view.first is not None:
+        query = query[:_TERMS_IN_SUMS]
+    if not found or not (terms := view.of(query)):
+        return
     aligner = Aligner(terms)
+    is_integral = all(term is None or term.denominator == 1 for term in query)
+    query_bits = sum(information(query)) if is_integral else None
     for entry in found:
-        if hit := _hit(aligner, entry, view(_listed(entry)), transform):
-            yield hit
+        theirs = view.theirs(keys.integers(entry.terms))
+        if alignment := aligner.align(theirs, with_gaps=view is DIRECT):
+            hit = Hit(entry, view, alignment, aligner, theirs, query_bits)
+            if hit.is_worth_showing:
+                yield hit
 
 
-def _hit(aligner: Aligner, entry: Entry, theirs: Sequence[int], transform: str) -> Hit | None:
-    alignment = aligner.align(theirs)
-    if alignment is None:
-        return None
-    is_whole = alignment.start <= aligner.lead and alignment.start + alignment.agreed == len(
-        aligner.terms
+def _wide_search(query: Numbers, entries: Entries) -> Iterator[Hit]:
+    head = query[: leading_zeros(query) + _HEAD_TERMS]
+    # Views that come to the same terms find the same entries. The table has the plainest first.
+    tried = {(tuple(head), DIRECT.theirs)}
+    for view in views(head):
+        terms = view.of(head)
+        if terms and (sight := (tuple(terms), view.theirs)) not in tried:
+            tried.add(sight)
+            yield from _compared(query, view, _led_by(view, terms, entries))
+    known = next(iter(_known_runs(DIRECT.of(head) or ())), [])
+    for fit in FITS:
+        for entry in _filed_under(fit.lead(known), entries):
+            if fitted := fit.view(known, keys.integers(entry.terms[: keys.LEADING_TERMS])):
+                yield from _compared(query, fitted, [entry])
+
+
+def _opening_but_for_a_slip(terms: Terms, entries: Entries) -> list[Entry]:
+    """Small terms have no rare windows to outlast a slip, so each slip is undone in turn."""
+    known = [term for term in terms if term is not None]
+    values = sorted({abs(term) + step for term in known for step in (-1, 0, 1)} - {-1})
+    if len(known) < len(terms) or not 0 < len(values) <= _MOST_VALUES_TRIED:
+        return []
+    texts, mended = keys.unsigned(known), set()
+    for place in range(1, min(len(texts), keys.OPENINGS[-1])):
+        before, after = texts[:place], texts[place + 1 :]
+        mended.add(keys.opening_key([*before, *after]))
+        for value in keys.unsigned(values):
+            mended |= {keys.opening_key([*before, value, *kept]) for kept in (after, texts[place:])}
+    return [entry for key in mended for entry in entries.with_all([key], set, 3)]
+
+
+def _led_by(view: View, terms: Terms, entries: Entries) -> list[Entry]:
+    run = max(_known_runs(terms[: leading_zeros(terms) + _HEAD_TERMS]), key=len, default=[])
+    if len(run) < 3 or max(map(abs, run)).bit_length() > 3 * keys.LONGEST_TERM:
+        return []
+    return list(
+        dict.fromkeys(entry for one in view.leads(run) for entry in _filed_under(one, entries))
     )
-    is_enough = alignment.bits >= _FEWEST_BITS_IN_PART or alignment.agreed >= 12
-    if not is_enough and not (is_whole and alignment.agreed * 2 >= len(aligner.terms)):
-        return None
-    return Hit(
-        entry, transform, alignment, aligner.terms, theirs, alignment.bits / aligner.total_bits
+
+
+def _filed_under(clue: Lead, entries: Entries) -> list[Entry]:
+    """A few windows that any match must have rule out most views at a glance."""
+    terms, keyed = clue
+    place = max(0, min(max(lead(terms), 1), len(terms) - _PROBED_TERMS))
+    found = entries.with_all(
+        keyed(terms[place : place + _PROBED_TERMS]), lambda: keyed(terms[place:]), _OTHER_CANDIDATES
     )
-
-
-def _transformed(terms: Sequence[int], entries: Entries) -> Iterator[Hit]:
-    sums = list(accumulate(terms))
-    views = [
-        ("differences of your terms", [after - before for before, after in pairwise(terms)], 1.0),
-        ("partial sums of your terms", sums, 1.0),
-        ("every second of your terms, from the first", terms[::2], 0.5),
-        ("every second of your terms, from the second", terms[1::2], 0.5),
-    ]
-    if (common := gcd(*terms)) > 1:
-        views.append((_affine_name(common, 1, 0), [term // common for term in terms], 1.0))
-    for name, view, part in views:
-        if len(view) >= _FEWEST_TERMS_TRANSFORMED:
-            for hit in _aligned(view, _sharing_terms(view, entries, _OTHER_CANDIDATES), name):
-                yield hit._replace(share=hit.share * part)
-    found = entries.candidates(keys.alternate_keys(keys.unsigned(terms)), _OTHER_CANDIDATES)
-    yield from _aligned(
-        terms, found, "every second term of the entry, from its first", lambda t: t[::2]
-    )
-    yield from _aligned(
-        terms, found, "every second term of the entry, from its second", lambda t: t[1::2]
-    )
-    yield from _affine(terms, entries, "")
-    yield from _affine(sums, entries, "partial sums of your terms, with a ")
-
-
-def _affine(terms: Sequence[int], entries: Entries, prefix: str) -> Iterator[Hit]:
-    """Entries e with terms = (a*e + b)/c. Two windows of one shape give a, b and c."""
-    terms = terms[: 4 * keys.LEADING_TERMS]
-    places = {shape: place for place, shape in keys.shapes(terms)}
-    aligners: dict[tuple[int, int, int], Aligner] = {}
-    for entry in entries.candidates(keys.shape_keys(terms), 2 * _OTHER_CANDIDATES):
-        theirs = _listed(entry)
-        leading = keys.shapes(theirs[: keys.LEADING_TERMS])
-        pairs = [(places[shape], place) for place, shape in leading if shape in places]
-        if not pairs:
-            continue
-        mine, their = pairs[len(pairs) // 2]
-        step = next(i for i in range(1, keys.SHAPE_TERMS) if theirs[their + i] != theirs[their])
-        a, c = terms[mine + step] - terms[mine], theirs[their + step] - theirs[their]
-        unit = gcd(a, c) if c > 0 else -gcd(a, c)
-        a, c = a // unit, c // unit
-        b = c * terms[mine] - a * theirs[their]
-        if (a, b, c) == (1, 0, 1) or (prefix and (a, c) != (1, 1)):
-            continue
-        if (a, b, c) not in aligners:
-            # A term that does not divide can equal no entry's; the rounded one must not either.
-            exact = [divmod(c * term - b, a) for term in terms]
-            aligners[a, b, c] = Aligner(
-                [whole if not rest else -(abs(whole) + 10**9) for whole, rest in exact]
-            )
-        hit = _hit(aligners[a, b, c], entry, theirs, prefix + _affine_name(a, c, b))
-        # A factor and a summand can be fitted to any two terms.
-        if hit and hit.alignment.agreed >= _FEWEST_TERMS_TRANSFORMED + 1 + (b != 0 and a != c):
-            yield hit
-
-
-def _affine_name(a: int, c: int, b: int) -> str:
-    kinds = [kind for kind, is_used in (("factor", a != c), ("summand", b != 0)) if is_used]
-    text = {1: "a(n)", -1: "-a(n)"}.get(a, f"{a}*a(n)")
-    if b:
-        text += f" + {b}" if b > 0 else f" - {-b}"
-    if c != 1:
-        text = f"({text})/{c}" if b else f"{text}/{c}"
-    return f"constant {' and '.join(kinds)}: yours = {text}"
+    if keyed is keys.term_keys and len(found) >= _OTHER_CANDIDATES // 4:
+        found += entries.with_all([keys.opening_key(keys.unsigned(terms))], set, _OTHER_CANDIDATES)
+    return found

@@ -1,88 +1,111 @@
-"""Order hits by how much they tell, and equals by how plain the entry is."""
+"""Order hits by how likely each is to be what was meant."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
-from seqgen.search.match.hits import Hit
+from seqgen.oeis.entries import Entry
+from seqgen.search.index.reader import Entries
+from seqgen.search.match.evidence import Hit
 
-# Entries list different numbers of terms, so a slightly shorter overlap is no worse a match.
-_EQUAL_WITHIN = 0.8
-_CONCLUSIVE_BITS, _CONCLUSIVE_EQUAL_WITHIN = 200, 0.5
-_WHOLE_SHARE = 0.75
-_TELLING_TERMS, _TELLING_BITS = 6, 25
-_TERMS_AROUND_A_SLIP = 9
-_EARLY_START = 8
-_LOOK_AHEAD = 25
-
-
-def _tier(hit: Hit) -> int:
-    """First come direct hits that tell something, and those that one slip would explain."""
-    _, _, agreed, bits, misses = hit.alignment
-    is_whole = hit.share >= _WHOLE_SHARE
-    if hit.transform or len(misses) > 1:
-        return 1
-    if misses:
-        return 0 if is_whole and agreed >= _TERMS_AROUND_A_SLIP else 1
-    return 0 if is_whole or (agreed >= _TELLING_TERMS and bits >= _TELLING_BITS) else 1
+_KEYWORD_BITS = {"core": 5, "nice": 1.5}
+# Entries list different numbers of terms, so past this much a longer overlap adds little.
+_CONCLUSIVE_BITS = 40
+_MOST_LOSS_OF_A_SURE_HIT, _MOST_LOSS_OF_A_WEAK_HIT = 12, 3.5
+_EARLY_START = 3
+_LOOK_AHEAD, _LOYALTY_BITS = 25, 2
 
 
-def _kind(hit: Hit) -> tuple[int, bool, int]:
-    return _tier(hit), hit.alignment.miss is None, _complexity(hit)
+class Ranked(NamedTuple):
+    hit: Hit
+    is_sure: bool
 
 
-def _complexity(hit: Hit) -> int:
-    return bool(hit.transform) + (" and " in hit.transform or "with a" in hit.transform)
+def fame(entry: Entry, citations: Mapping[int, int]) -> float:
+    """In bits: from its keywords, and from how many other entries' names cite it."""
+    marks = sum(_KEYWORD_BITS.get(keyword, 0) for keyword in entry.keywords)
+    return marks + math.log2(1 + citations.get(entry.number, 0))
 
 
-def _weight(hit: Hit) -> float:
-    alignment = hit.alignment
-    # The last few terms of a long entry may well start the query by chance.
-    is_tail = (
-        alignment.entry_start > 2 * alignment.agreed and hit.share < 1 and not alignment.misses
+def _saturated(bits: float) -> float:
+    return (
+        bits
+        if bits < _CONCLUSIVE_BITS
+        else _CONCLUSIVE_BITS + 6 * math.log(bits / _CONCLUSIVE_BITS)
     )
-    doubt = _complexity(hit) + (len(alignment.misses) > 1) + (is_tail and alignment.bits < 100)
-    return hit.share * 0.7**doubt
 
 
-def _is_equal(hit: Hit, leader: Hit) -> bool:
-    is_conclusive = hit.alignment.bits >= _CONCLUSIVE_BITS
-    floor = _weight(leader) * (_CONCLUSIVE_EQUAL_WITHIN if is_conclusive else _EQUAL_WITHIN)
-    return _kind(hit) == _kind(leader) and _weight(hit) >= floor
+def _loss(hit: Hit) -> float:
+    """What the hit leaves unexplained, and what it has to assume."""
+    unexplained = _saturated(hit.aligner.total_bits) - _saturated(hit.alignment.bits)
+    is_cut = any(term is not None for term in hit.aligner.terms[: hit.alignment.start])
+    return unexplained + is_cut + hit.view.cost + hit.slip_cost
 
 
-def rank(hits: Iterable[Hit], count: int) -> list[Hit]:
-    """The best `count`, with each entry once."""
+def _is_plain_answer(hit: Hit, loss: float) -> bool:
+    """The entry has the terms as they stand, and not by chance somewhere deep within it."""
+    if hit.view.name or hit.alignment.misses:
+        return False
+    if hit.is_sure(0):
+        return loss < _MOST_LOSS_OF_A_SURE_HIT or hit.evidence > 2 * _CONCLUSIVE_BITS
+    return loss < _MOST_LOSS_OF_A_WEAK_HIT and hit.alignment.entry_start <= _EARLY_START
+
+
+def rank(hits: Iterable[Hit], entries: Entries, count: int) -> list[Ranked]:
+    """The best `count`, with each entry once: direct hits first, and withdrawn entries last."""
+    hits = list(hits)
+    citations = entries.citations({hit.entry.number for hit in hits})
+    losses = list(map(_loss, hits))
+    direct = list(map(_is_plain_answer, hits, losses))
+    loyalty = _loyalty([hit for hit, is_direct in zip(hits, direct, strict=True) if is_direct])
+
+    def order(place: int) -> tuple[bool, float]:
+        hit, number = hits[place], hits[place].entry.number
+        standing = fame(hit.entry, citations) + loyalty.get(number, 0) - math.log2(1 + number) / 2
+        return not direct[place], losses[place] + 1.5 * math.log2(
+            1 + hit.alignment.entry_start
+        ) - standing
+
     best: dict[int, Hit] = {}
-    for hit in sorted(hits, key=lambda hit: (_tier(hit), -_weight(hit))):
-        best.setdefault(hit.entry.number, hit)
-    rest = list(best.values())
-    ranked: list[Hit] = []
-    while rest and len(ranked) < count:
-        equal = {id(hit) for hit in rest if _is_equal(hit, rest[0])}
-        ranked += _plainest_first([hit for hit in rest if id(hit) in equal])
-        rest = [hit for hit in rest if id(hit) not in equal]
-    return ranked[:count]
+    for place in sorted(range(len(hits)), key=order):
+        best.setdefault(hits[place].entry.number, hits[place])
+    chosen = sorted(
+        _parts_together(list(best.values()))[: count + 1], key=lambda hit: hit.entry.is_withdrawn
+    )[:count]
+    return [Ranked(hit, hit.is_sure(fame(hit.entry, citations))) for hit in chosen]
 
 
-def _is_buried(hit: Hit) -> bool:
-    """Small terms deep in an entry, as in a row of a triangle. Large ones belong there."""
-    return hit.alignment.entry_start > _EARLY_START + 2 * hit.mine[0].bit_length()
+def _parts_together(hits: list[Hit]) -> list[Hit]:
+    """The best entry for the denominators follows that for the numerators."""
+    leaders = [
+        next((hit for hit in hits if hit.view.part == part), None)
+        for part in ("numerator", "denominator")
+    ]
+    pair = [hit for hit in leaders if hit]
+    if not pair or pair[0].view.part != "numerator":
+        return hits
+    place = next(place for place, hit in enumerate(hits) if any(hit is one for one in pair))
+    return [
+        *hits[:place],
+        *pair,
+        *(hit for hit in hits[place:] if not any(hit is one for one in pair)),
+    ]
 
 
-def _plainest_first(hits: list[Hit]) -> list[Hit]:
-    """The plainest entry goes on as most of the others do, and has the oldest number.
+def _loyalty(hits: list[Hit]) -> dict[int, float]:
+    """Bits for going on as most of the other entries do.
 
     Age alone would put A000044, which merely starts like the Fibonacci numbers, before them. A
     plain majority would follow the many recent near copies of the Catalan numbers. So entries
     vote on each next term, and the older ones weigh more.
     """
-    loyalty = {hit.entry.number: _LOOK_AHEAD for hit in hits}
-    following = hits
+    loyalty = {hit.entry.number: float(_LOYALTY_BITS) for hit in hits}
     for ahead in range(_LOOK_AHEAD):
         nexts = {
             hit.entry.number: hit.theirs[place]
-            for hit in following
-            if (place := len(hit.mine) + hit.alignment.shift + ahead) < len(hit.theirs)
+            for hit in hits
+            if (place := len(hit.aligner.terms) + hit.alignment.shift + ahead) < len(hit.theirs)
         }
         votes: dict[int, float] = defaultdict(float)
         for number, term in nexts.items():
@@ -90,14 +113,7 @@ def _plainest_first(hits: list[Hit]) -> list[Hit]:
         if len(nexts) < 3:
             break
         usual = max(votes, key=votes.__getitem__)
-        loyalty |= {number: ahead for number, term in nexts.items() if term != usual}
-        following = [hit for hit in following if nexts.get(hit.entry.number) == usual]
-    return sorted(
-        hits,
-        key=lambda hit: (
-            hit.alignment.start,
-            _is_buried(hit),
-            -loyalty[hit.entry.number],
-            hit.entry.number,
-        ),
-    )
+        share = _LOYALTY_BITS * ahead / (2 * _LOOK_AHEAD)
+        loyalty |= {number: share for number, term in nexts.items() if term != usual}
+        hits = [hit for hit in hits if nexts.get(hit.entry.number) == usual]
+    return loyalty

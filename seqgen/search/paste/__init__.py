@@ -1,0 +1,1 @@
+"""Terms as people paste them: lists, labelled terms, rows and series."""
