@@ -60,19 +60,17 @@ def _details(match: EntryMatch, entry: EntryDetails) -> Iterator[str]:
 
 
 def _agreement(match: EntryMatch, asked: int) -> Iterator[str]:
-    parts = []
-    if match.terms:
-        parts.append(
-            f"{counted(match.terms, 'term agrees', 'terms agree')}"
-            + f" of your {asked}" * (match.terms < asked)
-        )
-        parts.append(f"your term {match.query_position} is its term {match.entry_position}")
-    if match.relation and not match.transform:
-        parts.append(match.relation)
-    parts += ["may be chance"] * bool(match.terms and not match.sure) + [
-        "withdrawn"
-    ] * match.withdrawn
-    yield f"{match.url}  {'; '.join(parts)}".rstrip()
+    places = f"your term {match.query_position} is its term {match.entry_position}"
+    agreed = f"  {counted(match.terms, 'term agrees', 'terms agree')}; {places}"
+    yield match.url + agreed * bool(match.terms)
+    notes = {
+        match.relation or "": match.relation and not match.transform,
+        f"{match.terms} of your {asked} terms": 0 < match.terms < asked,
+        "may be chance": match.terms and not match.sure,
+        "withdrawn": match.withdrawn,
+    }
+    if any(notes.values()):
+        yield "; ".join(note for note, applies in notes.items() if applies)
     if match.transform:
         is_unplaced = match.offset is None and "yours" in match.transform
         yield (
