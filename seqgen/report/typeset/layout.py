@@ -213,8 +213,8 @@ class Layout:
                 return Laid(row(by, TIMES, self.box(series, FACTOR)), OPEN)
             case "integral", (series, Name() as x):
                 sign = scripts(Box("sign", "∫"), number("0"), self.box(x))
-                step = row(Box("name", "d"), self.box(x))
-                return Laid(row(sign, self.later(series, PRODUCT), TIMES, step), OPEN)
+                differential = row(Box("name", "d"), self.box(x))
+                return Laid(row(sign, self.later(series, PRODUCT), TIMES, differential), OPEN)
             case "hypergeom", (Literal(int(p)), Literal(int(q)), *values):
                 groups = (values[:p], values[p : p + q], values[p + q :])
                 lists = [joined(list(map(self.box, group))) for group in groups]
