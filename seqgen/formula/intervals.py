@@ -20,7 +20,7 @@ from seqgen.formula.printer import unparse
 from seqgen.formula.values import INF, MINUS_INF, Infinity, Value, is_value
 from seqgen.notices import warn
 
-_FARTHEST_INDEX = 2**40
+_STRIDES = [2**bits for bits in (1, 4, 6, 10, 16, 24, 40)]
 _LARGEST_EXPONENT = 2**20
 _HIGHEST_DEGREE = 12
 # Each rises from the first argument given, and is cheap up to the second.
@@ -161,8 +161,9 @@ class Intervals:
         if base == ZERO and exponent.low > 0:
             return ZERO
         if exponent.low < 0 or base.low < 0:
+            # What is not bounded on either side may have an imaginary part.
             is_even = exponent.low == exponent.high and exponent.low in range(0, 100, 2)
-            return NONNEGATIVE if is_even or base.low >= 0 else ANY
+            return NONNEGATIVE if (is_even and base != ANY) or base.low >= 0 else ANY
         least, most = self._rising("floor", exponent).low, self._rising("ceil", exponent).high
         low = self._raised(base.low, min(least, _LARGEST_EXPONENT)) if base.low >= 1 else 0
         if base.high <= 1:
@@ -333,15 +334,15 @@ def _compare(symbol: str, difference: Interval) -> Interval:
 
 def first_where(holds_from: Callable[[int], bool], first: int) -> int | None:
     """An index from which something is proved, the least if proving gets no harder further on."""
-    failed, stride = first - 1, 1
-    while not holds_from(failed + stride):
-        failed, stride = failed + stride, 2 * stride
-        if stride > _FARTHEST_INDEX:
-            return None
-    while (stride := stride // 2) >= 1:
-        if not holds_from(failed + stride):
-            failed += stride
-    return failed + 1
+    failed = first - 1
+    for stride in _STRIDES:
+        if holds_from(proved := first + stride - 1):
+            while proved - failed > 1:
+                middle = (failed + proved) // 2
+                failed, proved = (failed, middle) if holds_from(middle) else (middle, proved)
+            return proved
+        failed = proved
+    return None
 
 
 def last_index(loop: Loop, first: int, constants: Constants, variables: Variables) -> int:

@@ -59,7 +59,9 @@ def prime(budget: Budget, value: Value) -> int:
     n = at_least(1, value, "prime's argument")
     if n > len(_SIEVE.primes):
         # Rosser's bound, n*(log(n) + log(log(n))) from n = 6.
-        _SIEVE.reach(13 + n * math.ceil(64 * math.log(n * math.log(n))) // 64, budget)
+        _SIEVE.reach(
+            13 + n * math.ceil(64 * (math.log(n) + math.log(1 + math.log(n)))) // 64, budget
+        )
     return _SIEVE.primes[n - 1]
 
 

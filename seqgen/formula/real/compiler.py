@@ -12,12 +12,12 @@ from seqgen.formula.closures import RELATIONS, Closures, Code, Variables
 from seqgen.formula.definitions import DEFINITIONS
 from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.intervals import Constants, last_index
-from seqgen.formula.nodes import Apply, Call, Coefficient, Loop, Node
+from seqgen.formula.nodes import Apply, Call, Coefficient, Literal, Loop, Node
 from seqgen.formula.real.analytic import Analytic
 from seqgen.formula.real.symbols import HALF, parts
 from seqgen.formula.resolver import definition
 from seqgen.formula.signatures import ANALYTIC, CONSTANTS, involves_reals
-from seqgen.formula.values import is_value
+from seqgen.formula.values import INF, is_value
 
 
 class RealCompiler(Closures):
@@ -129,12 +129,18 @@ class RealCompiler(Closures):
 
     def _defined(self, name: str, arity: int) -> Callable[..., Any]:
         parameters, body = definition(name, arity)
+        is_endless = Literal(INF) in nodes.walk(body)
 
         def compute(*args: Any) -> Any:
             # Compiled at first use, since a definition may call itself.
             if (code := self._definitions.get((name, arity))) is None:
                 code = self._definitions[name, arity] = self.with_symbols(parameters).compile(body)
-            return code(dict(zip(parameters, args, strict=True)))
+            try:
+                return code(dict(zip(parameters, args, strict=True)))
+            except UndecidedError:
+                if not is_endless:
+                    raise
+                raise UndecidedError(f"{name} needs a series that starts at x or later") from None
 
         return compute
 

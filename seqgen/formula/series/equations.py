@@ -127,8 +127,12 @@ class Solver:
         """Where the equation for a coefficient is not linear, try the small numbers."""
         name, variable, count = self.equation.name, self.equation.variable, progress.size
         tries = [*_NONZERO_TRIES, 0] if count else [0, *_NONZERO_TRIES]
-        residuals = {value: self._trial(progress, value) for value in tries}
-        valued = {value: r for value, r in residuals.items() if r is not None}
+        valued = {}
+        for tried, value in enumerate(tries):
+            if (residual := self._trial(progress, value)) is not None:
+                valued[value] = residual
+            elif tried >= _LOOKAHEAD and list(valued) == [0]:
+                break  # as in A(A(x)), which has a value only if A(0) = 0
         if not valued:
             raise self.failure
         roots = [value for value, residual in valued.items() if is_blank(residual)]

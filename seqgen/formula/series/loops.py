@@ -108,6 +108,7 @@ class SeriesLoop:
             return side * (end - 1), reach(end)
         if limit is not INF:
             return limit, INF
+        self.ring.polynomials.foresee(span, 0)
         raise UndecidedError(
             f"a bound of {excerpt(unparse(self.node))} cannot be inf: its terms are not known to "
             "reach only ever higher powers"

@@ -33,6 +33,7 @@ from seqgen.formula.series.truncated import (
 from seqgen.formula.values import INF, Infinity, Number, simplest, size_in_bits, to_flint
 
 _RATIONAL = (int, Fraction)
+_MACHINE_LENGTH = 2**31
 _ALWAYS_KEPT = 16  # terms of a polynomial, however far apart
 
 
@@ -55,9 +56,13 @@ class Ring:
             and end is not INF
             and (end < horizon or end - start <= _ALWAYS_KEPT * step)
         ):
-            return (end - start) // (step or 1) + 1, INF
-        order = min(order, horizon)
-        return steps_to(order - start, step), order
+            length = (end - start) // (step or 1) + 1
+        else:
+            order = min(order, horizon)
+            length = steps_to(order - start, step)
+        if length > _MACHINE_LENGTH:
+            self.polynomials.foresee(length, 0)
+        return length, order
 
     def aligned(self, series: Dense, start: Number, step: Number, length: int) -> Poly:
         """As a polynomial in x^step, counted from x^start."""
