@@ -15,6 +15,7 @@ PARTS = [
     "checks",
     "query",
     "reader",
+    "records",
     "search",
     "store",
     "oeis",

@@ -224,7 +224,7 @@ def _read_assertion(entry: Entry, families: Mapping[str, Family]) -> Assertion:
     text, by = entry.formula("formula"), triangle.by if triangle else None
     with entry.place.blamed("formula"):
         sequence = parse_sequence(text, families, by, free=each)
-        formula, last = sequence.formula, entry.index("to")
+        formula, last = sequence.formula, entry.index("to") if "to" in entry else sequence.last
         written = (formula, sequence.text) if sequence.text else None
         assertion = Assertion(formula, first, last, each, triangle, line, up_to_shift, written)
         if not assertion.instances():

@@ -9,7 +9,6 @@ from seqgen.catalog.published import entries_called
 from seqgen.catalog.statement import Erratum, Statement
 from seqgen.checks.conditions import check_settings_over, require_condition
 from seqgen.checks.differences import resting_on, sentences
-from seqgen.checks.records import Records
 from seqgen.checks.trials import contained, is_obstacle
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, suggestion
@@ -20,6 +19,7 @@ from seqgen.formula.values import Number
 from seqgen.limits import Limits
 from seqgen.notices import warn, warnings_to
 from seqgen.progress import Progress
+from seqgen.records import Records
 
 
 class Counterexample(NamedTuple):

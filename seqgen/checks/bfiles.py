@@ -17,7 +17,7 @@ from seqgen.oeis.evidence import from_bfile, is_cut_off
 
 class Agreement(NamedTuple):
     compared: range
-    left_out: range  # where no family that the sequence calls has begun
+    left_out: list[range]  # where the sequence has not begun, or has ended
     mismatch: str  # empty if all agree
 
 
@@ -36,14 +36,15 @@ def first_begun(formula: Node) -> int | None:
 def compare_bfile(bfile: BFile, sequence: Sequence, limits: Limits, oeis: str = "") -> Agreement:
     """`oeis` is the entry that the file is for, if known. A limit that stops the work is raised."""
     evidence, formula, bench = from_bfile(bfile), sequence.formula, Bench(limits)
-    begun = first_begun(formula)
+    begun = first_begun(formula) if sequence.first is None else sequence.first
     written = (formula, sequence.text) if sequence.text else None
-    start = evidence.within(begun, None).start
-    assertion = Assertion(formula, start, None, {}, None, written=written)
+    covered = evidence.within(begun, sequence.last)
+    assertion = Assertion(formula, covered.start, sequence.last, {}, None, written=written)
     trial = bench.trial(assertion, evidence, None)
     for warning in trial.computed.warnings:
         warn(warning)
-    agreement = Agreement(trial.compared, evidence.within(None, start - 1), "")
+    ends = evidence.within(None, covered.start - 1), evidence.within(covered.stop, None)
+    agreement = Agreement(trial.compared, list(filter(None, ends)), "")
     if trial.difference is None:
         if trial.computed.error:
             raise trial.computed.error

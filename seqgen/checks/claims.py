@@ -19,7 +19,6 @@ from seqgen.checks.differences import (
     why_missed,
 )
 from seqgen.checks.placing import Placed, best_offset, needs_offset, place
-from seqgen.checks.records import Records
 from seqgen.checks.trials import Bench, Trial, contained, is_obstacle
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.formula.nodes import affine
@@ -27,6 +26,7 @@ from seqgen.limits import Limits
 from seqgen.oeis.evidence import Difference, Evidence, Missing, Withdrawal, is_cut_off
 from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
+from seqgen.records import Records
 from seqgen.store.database import open_store, storable
 
 _SAMPLE_TERMS = 40

@@ -11,7 +11,6 @@ from seqgen.catalog.published import entries_called
 from seqgen.checks.claims import called_by, cited_by, select_claims
 from seqgen.checks.differences import describe
 from seqgen.checks.placing import place
-from seqgen.checks.records import Records, listed_terms
 from seqgen.checks.trials import Bench
 from seqgen.errors import SeqgenError
 from seqgen.limits import Limits
@@ -19,6 +18,7 @@ from seqgen.oeis.evidence import Evidence, Missing, compare, stretches
 from seqgen.oeis.pins import make_pin, read_pins, write_pins
 from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
+from seqgen.records import Records, listed_terms
 from seqgen.search.index.reader import index_path
 from seqgen.store.tabulation import claimed
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from seqgen.catalog.claim import Assertion
 from seqgen.catalog.entries import Place
-from seqgen.errors import LimitError, SeqgenError, UnavailableError
+from seqgen.errors import LimitError, SeqgenError, UnavailableError, UndecidedError
 from seqgen.formula.nodes import Node
 from seqgen.limits import Limits
 from seqgen.notices import warnings_to
@@ -24,7 +24,7 @@ _FEWEST_BEFORE_LIMIT = 30
 
 def is_obstacle(error: SeqgenError) -> bool:
     """Whether it kept a value from being found, and says nothing against the formula."""
-    return isinstance(error, LimitError | UnavailableError)
+    return isinstance(error, LimitError | UnavailableError | UndecidedError)
 
 
 @contextmanager
@@ -72,7 +72,8 @@ class Calculator:
         """A method may fail before its first term, so short stretches close in on the fault."""
         terms: list[str] = []
         warnings: list[str] = []
-        size = len(table.indices)
+        # Each stretch has a budget of its own, so only a guess goes on after a limit, and once.
+        size, limits_left = len(table.indices), 1 + self.is_guessing
         with warnings_to(warnings.append):
             while stretch := table.indices[len(terms) :][:size]:
                 try:
@@ -82,8 +83,8 @@ class Calculator:
                         )
                     size *= 2
                 except SeqgenError as error:
-                    is_costly = isinstance(error, LimitError) and not self.is_guessing
-                    if len(stretch) == 1 or is_costly:
+                    limits_left -= isinstance(error, LimitError)
+                    if len(stretch) == 1 or not limits_left:
                         return Computed(terms, error, warnings)
                     size = 1
         return Computed(terms, None, warnings)

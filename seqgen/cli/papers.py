@@ -63,8 +63,8 @@ def _comparison(
     file: Path, bfile: BFile, text: str, strict: bool, catalog: Catalog, limits: Limits
 ) -> tuple[list[str], bool]:
     from seqgen.checks.bfiles import compare_bfile
-    from seqgen.checks.records import Records
     from seqgen.reader import read_sequence
+    from seqgen.records import Records
 
     sequence = read_sequence(text, catalog)
     catalog.use_published(Records(catalog, limits).published)
@@ -73,10 +73,10 @@ def _comparison(
         bfile, sequence, limits, f"A{named[1]}" if named else ""
     )
     if not compared and not mismatch:
-        raise UnavailableError(f"no term was compared: {sequence} starts after {file} ends")
-    lines = []
-    if left_out:
-        lines.append(f"Not compared: {counted_terms(left_out)}, before the sequence begins")
+        raise UnavailableError(
+            f"no term was compared: {sequence} has none of the indices of {file}"
+        )
+    lines = [f"Not compared: {counted_terms(one)}, outside the sequence" for one in left_out]
     lines.append(
         f"MISMATCH {mismatch}" if mismatch else f"Agrees with {sequence}: {counted_terms(compared)}"
     )
@@ -134,7 +134,7 @@ def _print_starter(
     paper: "Manuscript", catalog: Catalog, output: Path | None, limits: Limits
 ) -> None:
     """The built-in claims are about another paper, so only a user's own count as made."""
-    from seqgen.checks.records import Records
+    from seqgen.records import Records
     from seqgen.report.citations import starter_catalog
 
     if output is not None and output.is_file() and output.stat().st_size:

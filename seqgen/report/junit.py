@@ -27,9 +27,9 @@ def render_junit(report: Report, strict: bool) -> str:
             "testcase",
             name=name if seen[name] == 1 else f"{name} #{seen[name]}",
             classname=f"seqgen.{report.command}",
-            file=one_line(str(item.place.path)),
-            line=str(item.place.line),
         )
+        if item.place.line:
+            case.attrib.update(file=one_line(str(item.place.path)), line=str(item.place.line))
         body = "\n".join([item.status, *explanation(item)])
         if tag := _outcome(report, item, strict):
             ElementTree.SubElement(

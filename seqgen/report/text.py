@@ -27,7 +27,7 @@ def _facts(item: Item) -> dict[str, str]:
         "compared": item.measure,
         "note": item.note,
         "read as": item.reading,
-        "at": f"{item.place.path}:{item.place.line}",
+        "at": f"{item.place.path}:{item.place.line}" if item.place.line else "",
     }
 
 

@@ -122,7 +122,7 @@ def lacking(
     for fingerprint, group in wanted.items():
         extent = stored.get(fingerprint)
         if force or not extent or not all(_is_stored(table, extent) for table in group):
-            due.append(_merged(group, extent))
+            due.append(_merged(group, extent or store.untrusted(group[0].heading)))
     return due, len(wanted) - len(due)
 
 

@@ -33,6 +33,10 @@ class Extent(NamedTuple):
     asked: range  # longer than `stored` if the table was stopped where its terms grew too large
 
 
+def _extent(first: int, last: int, asked: int) -> Extent:
+    return Extent(range(first, last + 1), range(first, asked + 1))
+
+
 @contextmanager
 def open_store() -> Iterator["Store"]:
     path = home() / "seqgen.db"
@@ -111,16 +115,24 @@ class Store:
             self.link.rollback()
 
     def extents(self) -> dict[str, Extent]:
-        """By fingerprint. A sequence that has lost rows counts as absent."""
+        """By fingerprint. A sequence that has lost rows, or that format 1 stored, is absent."""
         rows = self._ask(
-            "SELECT fingerprint, first_n, last_n, asked_last_n FROM sequences WHERE "
+            "SELECT fingerprint, first_n, last_n, asked_last_n FROM sequences "
+            "WHERE warnings IS NOT NULL AND "
             "last_n - first_n + 1 = (SELECT count(*) FROM terms WHERE sequence_id = sequences.id "
             "AND n BETWEEN first_n AND last_n)"
         )
-        return {
-            fingerprint: Extent(range(first, last + 1), range(first, asked + 1))
-            for fingerprint, first, last, asked in rows
-        }
+        return {fingerprint: _extent(*ends) for fingerprint, *ends in rows}
+
+    def untrusted(self, heading: Heading) -> Extent | None:
+        """What format 1 stored for this formula. A closed form may have stood in, wrongly."""
+        rows = self._ask(
+            "SELECT first_n, last_n, asked_last_n FROM sequences "
+            "WHERE formula = ? AND triangle IS ? AND warnings IS NULL",
+            heading.formula,
+            heading.triangle,
+        )
+        return _extent(*rows[0]) if rows else None
 
     def read(self, fingerprint: str, indices: range) -> list[str] | None:
         """The terms, unless any is missing."""
@@ -185,9 +197,13 @@ class Store:
     def add(
         self, heading: Heading, indices: range, values: Iterable[str], warnings: Sequence[str]
     ) -> None:
-        """Store these terms too. Those stored stay, so a range apart from theirs is not kept."""
+        """Store these terms too, unless that would take the place of others, or leave a gap."""
         query = "SELECT id, first_n, last_n, warnings FROM sequences WHERE fingerprint = ?"
         with self._writing():
+            if old := self.untrusted(heading):
+                if indices.start <= old.stored.start and old.stored.stop <= indices.stop:
+                    self._replace(heading, indices, values, warnings)
+                return
             if not (found := self._ask(query, heading.fingerprint)):
                 self._replace(heading, indices, values, warnings)
                 return

@@ -125,3 +125,87 @@ def test_the_audit_can_fail(run_json, write, statement, more, status, detail):
     ]
     assert found["status"] == status
     assert detail in found["detail"]
+
+
+LUCAS = """
+audit_grid = { n = "0..9" }
+[family.U]
+args = ["n", "P", "Q"]
+initial = [0, 1]
+recurrence = "P*U(n - 1, P, Q) - Q*U(n - 2, P, Q)"
+[family.pole]
+formula = "1/(n - 3)"
+[family.p]
+recurrence = "2*p(n - 1) + [n == 0] + [n == 7]"
+closed_form = [{ when = "1", formula = "2^n" }]
+[[formula]]
+label = "sound"
+statement = "U(n, 2, 1) == n"
+[[formula]]
+label = "tried"
+"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "status", "detail"),
+    [
+        ('statement = "U(2*n, 1, -1) == 7*U(n, 1, -1)^2"', "fails", "rational"),
+        ('statement = "U(n, 1, Q) == 0"\ngrid = { Q = "-3..-1" }', "fails", "rational"),
+        ('statement = "2^n + 100"', "fails", "not a condition"),
+        ('statement = "n >= 0 and 5"', "fails", "not a condition"),
+        ('statement = "n!=7*(n - 1)! + 1"\nwhere = "n >= 1"', "fails", "`n! == 7*"),
+        ('statement = "n != -1"', "holds", ""),
+        (
+            'statement = "n == 1"\nerratum = { kind = "misprint", statement = "n + 1" }',
+            "fails",
+            "correction is a number",
+        ),
+        ('statement = "pole(n) != 0"', "fails", "n=3: it has no value"),
+        ('statement = "n >= 0"\nwhere = "1/n > 0"', "fails", "division by zero"),
+        ('statement = "p(700) == 2^700"', "fails", "the left side is"),
+        ('statement = "10^10^(n + 9) > 0"', "unavailable", "--no-limits"),
+        ('formula = "U(n, 3, 2)"\nterms = [0, 1, 3, 7]', "holds", ""),
+        ('formula = "U(n, 3, 2)"\nterms = "3, 8"\nfrom = 2', "fails", "n=3: computed 7, listed 8"),
+        (
+            'formula = "n"\nterms = [0, 1, 3]\n'
+            'erratum = { kind = "misprint", terms = [0, 1, 2, 3] }',
+            "erratum",
+            "n=2",
+        ),
+        (
+            'formula = "n"\nterms = [0, 1, 3]\n'
+            'erratum = { kind = "misprint", terms = [0, 1, 2, 4] }',
+            "fails",
+            "correction fails: n=3",
+        ),
+    ],
+)
+def test_each_statement_gets_its_own_verdict(run_json, write, keys, status, detail):
+    code = {"fails": 1, "unavailable": 3}.get(status, 0)
+    sound, tried = run_json("audit", "--catalog", write("c.toml", LUCAS + keys), status=code)[
+        "formulas"
+    ]
+    assert (sound["status"], tried["status"]) == ("holds", status)
+    assert detail in tried["detail"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ('statement = "[n/2] >= 0"', "floor"),
+        ('statement = "n > 0"\nwhere = "n % 2"', "n % 2 != 0"),
+        ('statement = "U(1, 1, Q) <= 1"\ngrid = { Q = "-1..1" }', "taken as 0 where Q < 0"),
+    ],
+)
+def test_a_warning_is_part_of_its_statements_report(run, run_json, write, keys, warning):
+    again = f'\n[[formula]]\nlabel = "again"\n{keys}'
+    found = run_json("audit", "--catalog", write("c.toml", LUCAS + keys + again))["formulas"]
+    assert [warning in " ".join(one["warnings"]) for one in found] == [False, True, True]
+    result = run("audit", "--catalog", "c.toml")
+    assert (result.stdout.count(warning), result.stderr) == (2, "")
+
+
+def test_an_equation_is_shown_by_its_number(run, run_json, write):
+    path = write("c.toml", LUCAS + 'statement = "n < 5"\nnumber = 382')
+    assert "FAILS (382) tried" in run("audit", "--catalog", path, status=1).stdout
+    assert run_json("audit", "tried", "--catalog", path, status=1)["formulas"][0]["number"] == "382"

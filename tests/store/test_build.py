@@ -3,8 +3,9 @@ from contextlib import closing
 
 import pytest
 
-from seqgen import to_text
-from tests.support.samples import CATALAN, ROOT, catalan, claim
+from seqgen import SeqgenError, to_text
+from seqgen.store.faults import explained
+from tests.support.samples import CATALAN, catalan, claim
 
 CATALOG = f"""{CATALAN}
 [family.doubled]
@@ -86,12 +87,12 @@ def test_a_far_range_is_not_joined_to_the_stored_one(run, query):
 
 
 def test_several_jobs_store_the_same_terms(run, query):
-    words = ["build", "strings", "prob_both", "longest_sum", "--force"]
+    words = ["build", "strings", "prob_both", "longest_sum", "m=0..1", "--force"]
     run(*words)
     alone = query("SELECT formula, n, value FROM named_terms ORDER BY 1, 2")
     run(*words, "--jobs", "2")
     assert query("SELECT formula, n, value FROM named_terms ORDER BY 1, 2") == alone
-    assert len(alone) > 10_000
+    assert len(alone) > 6_000  # more than one share
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
@@ -146,12 +147,40 @@ def test_a_damaged_database_is_kept_and_the_remedy_works(run, home, kept):
     run("validate", "A000225")
 
 
-def test_a_database_of_format_1_opens_whole(run, home, query, write):
-    home.mkdir()
-    with closing(sqlite3.connect(home / "seqgen.db")) as link:
-        link.executescript((ROOT / "tests/store/format-1.sql").read_text())
-    path = write("c.toml", CATALAN)
-    assert "Built 0 sequences" in run("build", "--catalog", path, "-n", "0..5").stdout
-    assert query("SELECT value FROM named_terms ORDER BY n") == [
-        (str(term),) for term in catalan(6)
-    ]
+def test_the_file_is_left_out_of_wal_mode_so_that_a_read_only_folder_serves(run, home):
+    run("validate", "A000225")
+    assert [path.name for path in home.iterdir()] == ["seqgen.db"]
+    # Bytes 18 and 19 of the header are 2 in WAL mode, which needs to create files beside it.
+    assert (home / "seqgen.db").read_bytes()[18:20] == b"\1\1"
+
+
+def test_a_reader_that_stays_connected_does_not_hold_up_a_run(run, home, query):
+    run("validate", "A000225")
+    with closing(sqlite3.connect(home / "seqgen.db")) as reader:
+        reader.execute("PRAGMA journal_mode = WAL")
+        reader.execute("SELECT count(*) FROM terms").fetchall()
+        run("validate", "A000225")
+        assert reader.execute("SELECT count(*) FROM runs").fetchall() == [(2,)]
+
+
+def test_an_old_sqlite_is_named_as_the_cause(monkeypatch, tmp_path):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(SeqgenError, match=r"need SQLite 3\.37"), explained(tmp_path, "move it"):
+        raise sqlite3.DatabaseError(
+            'malformed database schema (runs) - near "STRICT": syntax error'
+        )
+
+
+def test_validate_adds_to_a_stored_table_and_never_shortens_it(run, write, query):
+    family = '[family.f]\nformula = "2^n - 1"\n'
+    path = write("c.toml", family + claim("A000225", "f(n)", "from = 50\nto = 159"))
+    run("build", "--only", "grid", "--catalog", path)
+    run("validate", "--catalog", path)
+    run("validate", "--catalog", write("c.toml", family + claim("A225", "f(n)", "from = 260")))
+    assert query("SELECT min(n), max(n), count(*) FROM terms") == [(0, 159, 160)]
+
+
+def test_a_closed_form_is_not_what_is_stored(run, write, query):
+    text = '[family.p]\nrecurrence = "2*p(n-1) + [n == 0] + [n == 77]"\n'
+    run("build", "--catalog", write("c.toml", text + 'closed_form = [{when="1", formula="2^n"}]'))
+    assert query("SELECT value FROM terms WHERE n = 77") == [(str(2**77 + 1),)]
