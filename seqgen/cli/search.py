@@ -168,7 +168,7 @@ def discover_command(style: str, output: Path | None, catalog: Path | None, limi
     """Sweep the catalog against the index.
 
     Lists the matches that a claim covers, those that none does, and the sequences that the index
-    lacks. The text is itself a catalog of the new claims.
+    lacks, triangles included. The text is itself a catalog of the new claims.
 
     \b
     Example:
@@ -176,7 +176,7 @@ def discover_command(style: str, output: Path | None, catalog: Path | None, limi
     """
     from seqgen.catalog.loader import Catalog
     from seqgen.report.discovery import discovery_record, render_discovery
-    from seqgen.search.discovery import discover
+    from seqgen.search.discover.sweep import discover
 
     found = discover(Catalog(catalog), Terminal())
     if style == "json":

@@ -1,20 +1,50 @@
 """The results of `discover`. The text is a catalog file, ready for `validate --catalog`."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 from seqgen.errors import excerpt
 from seqgen.oeis.credit import CREDIT
 from seqgen.report.escaping import counted, one_line
-from seqgen.search.discovery import Discovery, Match
+from seqgen.search.discover.findings import Discovery, Match, Unmatched
 
 _TERMS_SHOWN = 16
 _ALIASES_SHOWN = 4
 
 
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{_key(key)} = {_toml(one)}' for key, one in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
+
+
+def _key(key: str) -> str:
+    return key if key.isascii() and key.isidentifier() else _toml(key)
+
+
+def _table(heading: str, values: dict[str, Any]) -> str:
+    lines = (f"{_key(key)} = {_toml(one)}\n" for key, one in values.items() if one is not None)
+    return f"{heading}\n{''.join(lines)}"
+
+
 def _claim(match: Match) -> str:
-    start = "" if match.first is None else f"from = {match.first}\n"
-    return f'[[claim]]\noeis = "{match.oeis}"\nformula = "{match.formula}"\n{start}'
+    """With no offset known, all that was seen is that the terms agree up to a shift."""
+    values = {
+        "oeis": match.oeis,
+        "formula": match.formula,
+        "from": match.first,
+        "triangle": match.triangle and match.triangle._asdict(),
+        "up_to_shift": None if match.is_offset_known or match.triangle else True,
+    }
+    return _table("[[claim]]", values)
+
+
+def _unmatched_record(one: Unmatched) -> dict[str, Any]:
+    record = {"sequences": one.sequences, "terms": one.terms[: 2 * _TERMS_SHOWN]}
+    return {"oeis": one.oeis, **record} if one.oeis else record
 
 
 def _match_record(match: Match) -> dict[str, Any]:
@@ -27,6 +57,7 @@ def _match_record(match: Match) -> dict[str, Any]:
         "offset_known": match.is_offset_known,
         "terms": match.agreed,
         "sequences": match.sequences,
+        "triangle": match.triangle and match.triangle._asdict(),
         "claim": _claim(match),
     }
 
@@ -35,10 +66,8 @@ def discovery_record(found: Discovery) -> dict[str, Any]:
     return {
         "covered": list(map(_match_record, found.covered)),
         "uncited": list(map(_match_record, found.uncited)),
-        "absent": [
-            {"sequences": one.sequences, "terms": one.terms[: 2 * _TERMS_SHOWN]}
-            for one in found.absent
-        ],
+        "claimed": list(map(_unmatched_record, found.claimed)),
+        "absent": list(map(_unmatched_record, found.absent)),
         "too_plain": found.too_plain,
         "credit": CREDIT,
     }
@@ -51,8 +80,15 @@ def _aliases(sequences: list[str]) -> str:
 def render_discovery(found: Discovery) -> Iterator[str]:
     yield f"# {CREDIT}\n\n# Matches that a claim covers: {len(found.covered)}\n"
     yield from (f"#   {match.oeis}  {_aliases(match.sequences)}\n" for match in found.covered)
+    if found.claimed:
+        yield f"\n# Claimed, but not seen in the index: {len(found.claimed)}\n"
+        yield from (f"#   {one.oeis}  {_aliases(one.sequences)}\n" for one in found.claimed)
+    if found.families:
+        yield "\n# Your families, so that this file stands alone.\n"
+        yield "\n".join(
+            _table(f"[family.{_key(name)}]", one) for name, one in found.families.items()
+        )
     yield f"\n# Matches that no claim covers: {len(found.uncited)}\n"
-    yield "# The index has no offsets. If a guessed one is wrong, `validate` names the shift.\n"
     for match in found.uncited:
         offset = f"offset {match.offset}" + ("" if match.is_offset_known else ", guessed")
         agreement = f"{match.agreed} terms agree; {offset}"

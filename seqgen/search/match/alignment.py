@@ -79,18 +79,30 @@ class Aligner:
     def _windows(self, terms: Terms) -> "zip[tuple[int | None, ...]]":
         return zip(*(terms[start:] for start in range(self._anchor)), strict=False)
 
-    def align(self, entry: list[int], with_gaps: bool = False) -> Alignment | None:
-        """The best of the shifts at which the most windows agree."""
+    def _likely_shifts(self, entry: list[int]) -> list[int]:
+        """Those at which the most windows agree."""
         votes: dict[int, int] = {}
         for place, found in enumerate(map(self._places.get, self._windows(entry))):
             if found:
                 for mine in found[:12]:
                     votes[place - mine] = votes.get(place - mine, 0) + 1
         shifts = sorted(votes, key=lambda shift: (-votes[shift], abs(shift)))[:_MOST_DIAGONALS]
+        return [shift for shift in shifts if votes[shift] * 3 >= votes[shifts[0]]]
+
+    def tail(self, entry: list[int]) -> Alignment | None:
+        """The longest agreement that lasts until one side ends, however the two start."""
+        tails = []
+        for shift in self._likely_shifts(entry):
+            start = stop = min(len(self.terms), len(entry) - shift)
+            while start > max(0, -shift) and self.terms[start - 1] == entry[start - 1 + shift]:
+                start -= 1
+            tails.append(Alignment(start, shift, *self._agreement(start, stop)))
+        return max(tails, key=_worth, default=None)
+
+    def align(self, entry: list[int], with_gaps: bool = False) -> Alignment | None:
+        shifts = self._likely_shifts(entry)
         alignments = []
         for shift in shifts:
-            if votes[shift] * 3 < votes[shifts[0]]:
-                break
             if alignment := self._at(entry, shift):
                 if not alignment.misses and alignment.agreed == len(self.terms):
                     return alignment

@@ -51,7 +51,9 @@ def load_family_terms(
             ]
     from seqgen.search.match.tabulate import tabulate
 
-    tabulated = [FamilyTerms(*row) for row in tabulate(catalog, fractions, TERMS, progress)]
+    builtin = load_family_terms(None, fractions, progress) if catalog else []
+    known = {(row.name, row.settings): row.terms for row in builtin}
+    tabulated = [FamilyTerms(*row) for row in tabulate(catalog, fractions, TERMS, known, progress)]
     body = "\n".join("\t".join(map(str, row)) for row in tabulated).encode()
     # Only a saving of time, so a home that cannot be written is no failure.
     with suppress(SeqgenError, OSError):

@@ -51,20 +51,28 @@ def direct_hits(query: Numbers, entries: Entries, candidates: int, enough: int =
     terms = DIRECT.of(query)
     if not terms:
         return []
+    found = sharing_terms(terms, entries, candidates)
+    needle = f",{','.join(map(str, _core(terms)))},"
+    holding = [entry for entry in found if needle in f",{entry.data},"]
+    return list(_compared(query, DIRECT, holding if 0 < enough <= len(holding) else found))
+
+
+def _core(terms: Terms) -> Terms:
     skipped = max(0, min(leading_zeros(terms), len(terms) - 3))
-    core = terms[skipped : skipped + _KEYED_TERMS]
-    shared = set().union(*map(keys.term_keys, _known_runs(core)))
+    return terms[skipped : skipped + _KEYED_TERMS]
+
+
+def sharing_terms(terms: Terms, entries: Entries, count: int) -> list[Entry]:
+    """Of the `count` entries with the most windows in common, those that may be hits."""
+    shared = set().union(*map(keys.term_keys, _known_runs(_core(terms))))
     opening = keys.unsigned(next(iter(_known_runs(terms[:_HEAD_TERMS])), []))
-    stretches = _telling_stretches(core)
-    found = entries.with_most(
+    stretches = _telling_stretches(_core(terms))
+    return entries.with_most(
         shared,
-        candidates,
+        count,
         keys.opening_keys(opening),
         lambda data: any(map(data.__contains__, stretches)),
     )
-    needle = f",{','.join(map(str, core))},"
-    holding = [entry for entry in found if needle in f",{entry.data},"]
-    return list(_compared(query, DIRECT, holding if 0 < enough <= len(holding) else found))
 
 
 def _telling_stretches(terms: Terms) -> list[str]:

@@ -1,6 +1,6 @@
 """Compute the first terms of every family over the search grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,22 +29,38 @@ def _calls(catalog: Catalog, fractions: bool) -> Iterator[Apply]:
     for claim in catalog.claims:
         for call in calls_in(claim.printed.formula):
             is_constant = all(isinstance(arg, Literal) for arg in call.args[1:])
-            if is_constant and bool(callee(call).rational) == fractions:
+            # A pasted definition, or an entry that is called, is no family that a user can name.
+            is_named = catalog.families.get(callee(call).name) is callee(call)
+            if is_constant and is_named and bool(callee(call).rational) == fractions:
                 yield call._replace(args=(Name("n"), *call.args[1:]))
 
 
 def tabulate(
-    path: Path | None, fractions: bool, count: int, progress: Progress
+    path: Path | None,
+    fractions: bool,
+    count: int,
+    builtin: Mapping[tuple[str, str], str],
+    progress: Progress,
 ) -> Iterator[tuple[str, str, int, str]]:
-    """Each family's name, settings, offset and first `count` terms, unless all are zero."""
-    calls = list(dict.fromkeys(_calls(Catalog(path), fractions)))
+    """Each family's name, settings, offset and first `count` terms, unless all are zero.
+
+    `builtin` has the terms of built-in families that need not be computed again.
+    """
+    catalog = Catalog(path)
+    calls = list(dict.fromkeys(_calls(catalog, fractions)))
     engine = Engine(_LIMITS, quick_cells=0)
     for call in progress.track(calls, len(calls), "Tabulating the catalog, once"):
-        family, terms = callee(call), []
-        # A family that outgrows the limits, or is undefined here, is searched as far as it goes.
-        with suppress(SeqgenError), warnings_to(lambda _: None):
-            for term in engine.texts(call, range(family.offset, family.offset + count)):
-                terms.append(term)
-        if set(terms) - {"0"}:
-            settings = unparse(call).removeprefix(f"{family.name}(n").removesuffix(")")
-            yield family.name, settings, family.offset, f",{','.join(terms)},"
+        family = callee(call)
+        settings = unparse(call).removeprefix(f"{family.name}(n").removesuffix(")")
+        known = None if family in catalog.own_families else builtin.get((family.name, settings))
+        if text := known or _computed(call, count, engine):
+            yield family.name, settings, family.offset, text
+
+
+def _computed(call: Apply, count: int, engine: Engine) -> str:
+    """A family that outgrows the limits, or is undefined here, is searched as far as it goes."""
+    terms, first = [], callee(call).offset
+    with suppress(SeqgenError), warnings_to(lambda _: None):
+        for term in engine.texts(call, range(first, first + count)):
+            terms.append(term)
+    return f",{','.join(terms)}," if set(terms) - {"0"} else ""

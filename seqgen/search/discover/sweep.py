@@ -1,0 +1,197 @@
+"""Sweep the catalog against the index, for matches that no claim covers yet."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+
+from seqgen.catalog.entries import CatalogFile
+from seqgen.catalog.family import callee
+from seqgen.catalog.loader import Catalog
+from seqgen.catalog.sequence import parse_sequence
+from seqgen.catalog.sources import user_files
+from seqgen.engine.core import Engine
+from seqgen.errors import SeqgenError
+from seqgen.formula.nodes import Apply, Literal, Name, affine
+from seqgen.formula.printer import unparse
+from seqgen.limits import Limits
+from seqgen.notices import warnings_to
+from seqgen.oeis.entries import Entry
+from seqgen.oeis.pins import load_pins
+from seqgen.progress import Progress
+from seqgen.search.discover import triangles
+from seqgen.search.discover.findings import Discovery, Match, Unmatched
+from seqgen.search.discover.tails import FEWEST_BITS, Tail, find_tails
+from seqgen.search.index import keys
+from seqgen.search.index.reader import Index, open_index
+from seqgen.search.match.alignment import information
+from seqgen.search.match.family_terms import FamilyTerms, load_family_terms
+
+# Each setting may take this much. One that needs more is swept as far as it goes.
+_LIMITS = Limits(number_digits=10 * keys.LONGEST_TERM, steps=5e6)
+
+
+def discover(catalog: Catalog, progress: Progress) -> Discovery:
+    """With a user's families, only those are swept."""
+    own = {family.name for family in catalog.own_families}
+    with open_index() as index:
+        if index is None:
+            raise SeqgenError("there is no index to sweep; run `seqgen index` first")
+        groups: dict[str, list[FamilyTerms]] = {}
+        for row in load_family_terms(catalog.path, False, progress):
+            if "/" not in row.terms and (not own or row.name in own):
+                groups.setdefault(row.terms, []).append(row)
+        tables = [
+            table
+            for family in catalog.listed
+            if not family.rational and (not own or family.name in own)
+            for table in triangles.tables(family, catalog.grid)
+        ]
+        sweep = _Sweep(catalog, index)
+        # A row's end may be guessed here: each claim states its own, and is checked with it.
+        with warnings_to(lambda _: None):
+            for group in progress.track(groups.values(), len(groups), "Sweeping sequences"):
+                sweep.sequence(group)
+            for call, by in progress.track(tables, len(tables), "Sweeping triangles"):
+                sweep.triangle(call, by)
+    return sweep.result()
+
+
+def _words(call: Apply) -> str:
+    """As a family and its arguments, with `--by` for one that is left open."""
+    family, words = callee(call), []
+    for argument in unparse(call._replace(args=(Name("n"), *call.args[1:])))[:-1].split(", ")[1:]:
+        name, _, value = argument.partition("=")
+        words.append(f"--by {name}" if value in ("", name) else argument)
+    return " ".join([family.name, *sorted(words, key=lambda word: word.startswith("--"))])
+
+
+def _claimed(catalog: Catalog) -> dict[str, str]:
+    """The entry for each setting that some claim gives one for, at whatever shift."""
+    claimed = {}
+    for claim in catalog.claims:
+        for call in (claim.correction or claim.printed).instances():
+            if isinstance(call, Apply) and (affine(call.args[0], "n") or [0])[0] == 1:
+                settings = zip(callee(call).args[1:], call.args[1:], strict=True)
+                args = (one if isinstance(one, Literal) else Name(name) for name, one in settings)
+                claimed[_words(call._replace(args=(Name("n"), *args)))] = claim.entry
+    return claimed
+
+
+class _Sweep:
+    def __init__(self, catalog: Catalog, index: Index) -> None:
+        self.catalog, self.index = catalog, index
+        self.engine, self.pins = Engine(_LIMITS), load_pins(catalog.path)
+        self.cited = {claim.entry for claim in catalog.claims}
+        self.matches: dict[str, list[Match]] = {}
+        self.unmatched: dict[tuple[int, ...], list[str]] = {}
+        self.tails: dict[tuple[int, ...], list[Tail]] = {}
+        self.too_plain = 0
+
+    def sequence(self, group: list[FamilyTerms]) -> None:
+        terms = keys.integers(group[0].terms[1:-1].split(","))
+        words = [row.words for row in group]
+        is_found = self._note(terms, partial(self._sequence_match, group[0], words))
+        if not is_found:
+            self._note_unmatched(terms, words)
+
+    def triangle(self, call: Apply, by: str) -> None:
+        tables, words = list(triangles.flattenings(call, by, self.engine)), [_words(call)]
+        for table in tables:
+            self._note(table.terms, partial(self._triangle_match, table, words))
+        # An entry that lists the table is enough, even in a shape that no claim can state.
+        is_listed = any(tail.is_telling for table in tables for tail in self._tails(table.terms))
+        if tables and not is_listed:
+            self._note_unmatched(tables[0].terms, words)
+
+    def _tails(self, terms: list[int]) -> list[Tail]:
+        if (key := tuple(terms)) not in self.tails:
+            self.tails[key] = list(find_tails(terms, self.index))
+        return self.tails[key]
+
+    def _note(self, terms: list[int], as_match: Callable[[Tail], Match | None]) -> bool:
+        """Whether some entry is seen to be these terms."""
+        is_found = False
+        for tail in self._tails(terms):
+            if (tail.is_telling or tail.entry.oeis in self.cited) and (match := as_match(tail)):
+                self.matches.setdefault(match.oeis, []).append(match)
+                is_found |= tail.is_telling
+        return is_found
+
+    def _note_unmatched(self, terms: list[int], words: list[str]) -> None:
+        if sum(information(terms)) < FEWEST_BITS:
+            self.too_plain += 1
+        else:
+            self.unmatched.setdefault(tuple(terms), []).extend(words)
+
+    def _offset(self, entry: Entry) -> int | None:
+        pin = self.pins.get(entry.oeis)
+        return pin.indices.start if entry.offset is None and pin else entry.offset
+
+    def _sequence_match(self, row: FamilyTerms, words: list[str], tail: Tail) -> Match | None:
+        entry, skipped = tail.entry, tail.alignment.entry_start
+        n_of_first_term = row.offset - tail.alignment.shift
+        known = self._offset(entry)
+        # Most entries are indexed by their own n, from 0 or 1.
+        offset = int(n_of_first_term == 1) if known is None else known
+        formula, listed = row.formula(n_of_first_term - offset), entry.terms[skipped:]
+        indices = range(offset + skipped, offset + skipped + len(listed))
+        if len(listed) > tail.alignment.agreed and not self._gives(formula, indices, listed):
+            return None
+        first = indices.start if skipped else None
+        return Match(
+            entry.oeis, entry.name, formula, first, offset, known is not None, len(listed), words
+        )
+
+    def _gives(self, formula: str, indices: range, listed: list[str]) -> bool:
+        with suppress(SeqgenError):
+            tree = parse_sequence(formula, self.catalog.families).formula
+            return list(self.engine.texts(tree, indices)) == listed
+        return False
+
+    def _triangle_match(
+        self, table: triangles.Flattened, words: list[str], tail: Tail
+    ) -> Match | None:
+        entry, known = tail.entry, self._offset(tail.entry)
+        if not (claim := triangles.placed(table, tail, known, self.engine)):
+            return None
+        formula, shape, first = claim
+        agreed = len(entry.terms) - tail.alignment.entry_start
+        return Match(
+            entry.oeis,
+            entry.name,
+            formula,
+            first,
+            shape.first_row,
+            known is not None,
+            agreed,
+            words,
+            shape,
+        )
+
+    def result(self) -> Discovery:
+        matches = [_best(alike) for _, alike in sorted(self.matches.items())]
+        claimed = _claimed(self.catalog)
+        unmatched = [
+            Unmatched(words, list(map(str, terms)), next(filter(None, map(claimed.get, words)), ""))
+            for terms, words in self.unmatched.items()
+        ]
+        files = map(CatalogFile, user_files(self.catalog.path))
+        return Discovery(
+            [match for match in matches if match.oeis in self.cited],
+            [match for match in matches if match.oeis not in self.cited],
+            [one for one in unmatched if one.oeis],
+            [one for one in unmatched if not one.oeis],
+            self.too_plain,
+            {name: table for file in files for name, table in file.table.get("family", {}).items()},
+        )
+
+
+def _best(matches: Iterable[Match]) -> Match:
+    """The one that covers most of the entry, and needs no shift if any does not."""
+    ordered = sorted(
+        matches,
+        key=lambda one: (-one.agreed, "(n," not in one.formula and "(n)" not in one.formula),
+    )
+    return ordered[0]._replace(
+        sequences=list(dict.fromkeys(words for one in ordered for words in one.sequences))
+    )
