@@ -1,6 +1,7 @@
 """Closures for the formula inside `coeff`, whose values are series."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from operator import le
 from typing import Any
 
 from seqgen.errors import SeqgenError
@@ -72,7 +73,7 @@ class SeriesCompiler(RealCompiler):
         if node.name in self.unknowns and node.name in self.symbols:
             return self._unknown(node)
         if node.name == "solve":
-            return self._solve(node)
+            return self._remembered(node, self._solve(node))
         if node.name not in SERIES_OPERATIONS:
             return super().function(node)
         operand, variable, *rest = node.args
@@ -81,7 +82,21 @@ class SeriesCompiler(RealCompiler):
             return self._compose(operand, variable.name, *rest)
         code, rank = self.settled(operand), self.ranks[variable.name]
         operation = getattr(self.ring, node.name)
-        return lambda variables: operation(code(variables), rank)
+        return self._remembered(node, lambda variables: operation(code(variables), rank))
+
+    def _remembered(self, node: Node, code: Code) -> Code:
+        """For costly parts, which a loop around them would otherwise compute at every index."""
+        names = sorted(nodes.names_and_unknowns(node))
+        last: tuple[Any, list[int], Any] = None, [], None
+
+        def run(variables: Variables) -> Any:
+            nonlocal last
+            setting, spans = tuple(map(variables.get, names)), list(self.ring.spans)
+            if setting != last[0] or not all(map(le, spans, last[1])):
+                last = setting, spans, code(variables)
+            return last[2]
+
+        return run
 
     def _compose(self, outer: Node, name: str, inner: Node) -> Code:
         if not self._needs_its_variable(outer):

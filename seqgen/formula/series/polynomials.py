@@ -14,7 +14,7 @@ from seqgen.limits import Budget
 Poly: TypeAlias = Any
 
 _FEW_TERMS = 8
-_WORKING_COPIES = 6
+_WORKING_COPIES = 3
 _SURELY_SMALL_BITS = 2**23
 _LARGEST_BITS = 2**38
 
@@ -30,7 +30,8 @@ class Polynomials:
             return 30 + size * (1 / 512 + products / 128)
         steps = size * (1 / 512 + products / 48)
         self.budget.check_steps(steps)
-        self.budget.check_memory(_WORKING_COPIES * size / 8)
+        # A full product needs about as much room again as its operands and its copies.
+        self.budget.check_memory(_WORKING_COPIES * (1 + min(products, 1)) * size / 8)
         self.budget.check_number(bits)
         if size > _LARGEST_BITS:
             raise SeqgenError("a series would be too large for any memory")

@@ -5,6 +5,7 @@ A term such as x^(k^2)/(1 - x^k) is described as x^start*(lead + O(x^gap)), with
 """
 
 from collections.abc import Collection, Iterable
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from seqgen.formula import nodes
@@ -14,7 +15,7 @@ from seqgen.formula.intervals import ANY, ONE, ZERO, Constants, Interval, Interv
 from seqgen.formula.nodes import Call, Chain, Literal, Loop, Node, Unary
 from seqgen.formula.resolver import definition
 from seqgen.formula.series.quotients import Quotients
-from seqgen.formula.series.truncated import Order, is_blank, rank_of, start_in
+from seqgen.formula.series.truncated import Order, Series, is_blank, is_variable, rank_of
 from seqgen.formula.values import INF, MINUS_INF, is_value
 
 
@@ -46,6 +47,7 @@ def _plus(a: Order, b: Order) -> Order:
     return INF if INF in (a, b) else a + b
 
 
+_FEW_SUMMANDS = 4
 _UNKNOWN = _from(MINUS_INF)
 
 
@@ -75,19 +77,22 @@ class Shapes:
 
     def of(self, node: Node, ranges: Ranges) -> Shape:
         names = self.constants.names(node)
-        if names.isdisjoint(self.carriers):
-            return _constant(self.numbers.of(node, ranges))
         if names.isdisjoint(ranges):
             if id(node) not in self._fixed:
                 value = self.numbers.value(node)
                 self._fixed[id(node)] = _UNKNOWN if value is None else self._of_value(value)
             return self._fixed[id(node)]
+        if names.isdisjoint(self.carriers):
+            return _constant(self.numbers.of(node, ranges))
         self.numbers.budget.spend(40)
         match node:
             case Unary("-", operand):
                 return self._negative(self.of(operand, ranges))
             case Chain(("^",), (base, exponent)):
                 return self._power(self.of(base, ranges), self.of(exponent, ranges))
+            case Chain(("+" | "-", _, *more)) if len(more) < _FEW_SUMMANDS:
+                # So that 1 - y in 1 - y - x^k is seen whole, and known not to be 0.
+                return self.of(self.constants.once(_nested, node), ranges)
             case Chain(operators, (first, *rest)) if set(operators) <= set("+-*/"):
                 result = self.of(first, ranges)
                 for symbol, operand in zip(operators, rest, strict=True):
@@ -105,7 +110,9 @@ class Shapes:
     def _of_value(self, value: Any) -> Shape:
         value = self.algebra.settled(value)
         if rank_of(value) != self.rank:
-            return _constant(Interval(value, value) if is_value(value) else ANY)
+            if isinstance(value, int | Fraction):
+                return _constant(Interval(value, value))
+            return Shape(ZERO, ANY, INF, isinstance(value, Series) and not is_blank(value))
         if is_blank(lead := value.at(value.start)):
             return _from(value.start)
         second = next((e for e, _ in value.terms() if e > value.start), value.order)
@@ -173,6 +180,8 @@ class Shapes:
                 return _either(self.of(branch, ranges) for branch in taken)
             case "exp" | "log" | "sin" | "cos" | "asin" | "atan" | "lambertw", (argument,):
                 return self._analytic(name, self.of(argument, ranges))
+            case "compose", (outer, variable, inner) if self._is_fixed_in(outer, variable, ranges):
+                return self._composition(self.numbers.value(outer), [self.of(inner, ranges)])
             case "binomial" | "pochhammer", (top, count):
                 # A polynomial in its first argument.
                 is_proper = name == "binomial" or self.numbers.of(count, ranges).low >= 0
@@ -182,12 +191,17 @@ class Shapes:
                     return self._analytic("cos", self.of(z, ranges))
         return _UNKNOWN
 
+    def _is_fixed_in(self, series: Node, variable: Node, ranges: Ranges) -> bool:
+        is_fixed = self.constants.names(series).isdisjoint(ranges)
+        is_main = is_variable(self.numbers.value(variable), self.rank)
+        return is_fixed and is_main and self.numbers.value(series) is not None
+
     def _composition(self, series: Any, arguments: list[Shape]) -> Shape:
         small, *others = arguments
         if small.lowest <= 0 or any(other.lowest < 0 for other in others):
             return _UNKNOWN
         outer = self._of_value(series)
-        if start_in(series, self.rank) < 0:
+        if outer.lowest < 0:
             return _UNKNOWN
         leading = self._multiply(_constant(outer.lead), self._power(small, _constant(outer.start)))
         gap = self.numbers.multiply(Interval(outer.gap, outer.gap), _from(small.lowest).start).low
@@ -215,6 +229,12 @@ def _either(shapes: Iterable[Shape]) -> Shape:
         return _from(lowest)
     starts, leads, gaps, _ = zip(*kept, strict=True)
     return Shape(hull(starts), hull(leads), min(gaps), all(shape.is_unit for shape in kept))
+
+
+def _nested(chain: Node) -> Node:
+    assert isinstance(chain, Chain)
+    (*before, last), (*others, operand) = chain
+    return Chain((last,), (Chain(tuple(before), tuple(others)), operand))
 
 
 def _expanded(call: Node) -> Node:
