@@ -9,6 +9,7 @@ from seqgen.formula.arithmetic import finite, integer, loop_range
 from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.nodes import Apply, Call, Chain, Coefficient, Literal, Loop, Name, Node, Unary
 from seqgen.formula.primes import divisors
+from seqgen.formula.signatures import is_real
 from seqgen.formula.values import INF, Value, length
 from seqgen.limits import Budget
 
@@ -70,6 +71,9 @@ class Closures:
     def rational(self, node: Node) -> Code:
         """Code whose value is a rational or infinite."""
         return self.compile(node)
+
+    def upper_bound(self, node: Node) -> Code:
+        return self.rational(Call("floor", (node,)) if is_real(node) else node)
 
     def condition(self, node: Node) -> Code:
         """Code whose value is true unless that of `node` is 0."""
@@ -197,7 +201,7 @@ class Closures:
     def terms(self, node: Loop) -> tuple[Node, Callable[[Variables], Sequence[int]]]:
         """What a loop evaluates, and code for the indices at which it must. That pays for them."""
         budget = self.budget
-        low, high = self.rational(node.low), self.rational(node.high)
+        low, high = self.rational(node.low), self.upper_bound(node.high)
         size = sum(1 for _ in nodes.walk(node.body))
         term = nodes.divisor_term(node)
 

@@ -255,9 +255,7 @@ class Intervals:
         if interval.low == interval.high:
             return isinstance(interval.low, int)
         names = self.constants.names(node)
-        return not nodes.may_be_fraction(node) and all(
-            isinstance(self.variables.get(name, 0), int) for name in names
-        )
+        return nodes.is_whole(node, [x for x in names if type(self.variables.get(x, 0)) is int])
 
     def _monotone(self, node: Chain, ranges: Ranges) -> Interval | None:
         """A polynomial on a half-line, if its expansion at the end has all signs alike.

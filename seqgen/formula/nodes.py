@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -190,6 +190,24 @@ def may_be_fraction(node: Node) -> bool:
         case Chain(operators) if "/" in operators:
             return True
     return any(map(may_be_fraction, children(node)))
+
+
+def is_whole(node: Node, integers: Collection[str]) -> bool:
+    """Whether `node` is sure to be an integer, if the names in `integers` are."""
+    match node:
+        case Literal(value):
+            return isinstance(value, int)
+        case Name(name):
+            return name in integers
+        case Call(name="floor" | "ceil" | "ceiling" | "round") | Chain((*_, "//")) | Unary("[]"):
+            return True
+        case Chain(("^",), (base, Literal(int(times)))):
+            return times >= 0 and is_whole(base, integers)
+        case Unary("-", operand):
+            return is_whole(operand, integers)
+        case Chain(operators, operands) if set(operators) <= {"+", "-", "*", "%"}:
+            return all(is_whole(operand, integers) for operand in operands)
+    return False
 
 
 def is_bracket(node: Node) -> bool:

@@ -134,6 +134,7 @@ class _Parser(_Reader):
     def __init__(self, text: str, variables: Collection[str], families: Collection[str]) -> None:
         super().__init__(text)
         self.nesting = 0
+        self.indices = {"n"}  # the names that are known to be integers
         self.open_ended = -1  # where the last bare exponent or radicand stopped
         self.big_operator_end = -1
         bound = (
@@ -287,6 +288,7 @@ class _Parser(_Reader):
     def big_operator(self, kind: str) -> Node:
         """What follows `Sum_{` or `Product_{`."""
         variable, low, high = self.index_range()
+        outside, self.indices = self.indices, self.indices | {variable}
         conditions = []
         while self.accept(","):
             conditions.append(self.side_condition())
@@ -295,6 +297,7 @@ class _Parser(_Reader):
             self.expect("^")
             high = self.group() if self.next.text == "{" else self.exponent_as_bound()
         term = self.big_term(kind, variable)
+        self.indices = outside
         if conditions:
             test = nodes.joined("and", conditions)
             term = Call("if", (test, term, Literal(nodes.identity(kind))))
@@ -317,9 +320,13 @@ class _Parser(_Reader):
         start = self.index
         match self.expression():
             case Chain((">" | ">=" as sign,), (Name(name), low)):
-                return name, _bound(low, "ceil", sign == ">"), Literal(INF)
+                return name, _bound(low, 1, sign, self.indices), Literal(INF)
             case Chain(("<" | "<=" as first, "<" | "<=" as last), (low, Name(name), high)):
-                return name, _bound(low, "ceil", first == "<"), _bound(high, "floor", last == "<")
+                return (
+                    name,
+                    _bound(low, 1, first, self.indices),
+                    _bound(high, -1, last, self.indices),
+                )
         self.index = start
         raise SeqgenError(f"expected a range such as k=0..n, k>=1, 0<=k<=n or d|n {self.place()}")
 
@@ -347,15 +354,15 @@ class _Parser(_Reader):
         return Chain(tuple(operators), tuple(operands)) if operators else operands[0]
 
 
-def _bound(limit: Node, rounding: str, is_strict: bool) -> Node:
-    """The first (`ceil`) or last (`floor`) integer that an inequality with `limit` allows."""
-    step = 1 if rounding == "ceil" else -1
-    if is_strict:
-        rounding = "floor" if rounding == "ceil" else "ceil"
-    if nodes.may_be_fraction(limit):
-        limit = Call(rounding, (limit,))
+def _bound(limit: Node, side: int, sign: str, integers: Collection[str]) -> Node:
+    """The first (side 1) or last (side -1) integer that an inequality with `limit` allows."""
+    if limit in (Literal(INF), Unary("-", Literal(INF))):
+        return limit
+    is_strict = "=" not in sign
+    if (is_strict or side > 0) and not nodes.is_whole(limit, integers):
+        limit = Call("floor" if is_strict and side > 0 else "ceil", (limit,))
     if not is_strict:
         return limit
     if isinstance(limit, Literal):
-        return Literal(limit.value + step)
-    return Chain(("+" if step > 0 else "-",), (limit, Literal(1)))
+        return Literal(limit.value + side)
+    return Chain(("+" if side > 0 else "-",), (limit, Literal(1)))

@@ -121,6 +121,7 @@ def test_named_series_and_endless_loops_agree_with_pari():
         ("solve(A(x), A == 1 + x*A^3)", "sum(k=0, inf, binomial(3k, k)/(2k + 1)*x^k)"),
         ("solve(A(x), x*A(x)^2 - A(x) + 1 == 0)", "(1 - sqrt(1 - 4x))/(2x)"),
         ("solve(A(x), A^2 == x^2*(25 - x), 0, -5)", "-5x*sqrt(1 - x/25)"),
+        ("solve(A(x), A == solve(B(x), B == 1 + x*A*B))", "(1 - sqrt(1 - 4x))/(2x)"),
         ("solve(T(x), T == x*exp(T))", "-lambertw(-x)"),
         ("solve(A(x), A == 1 + x/A)", "(1 + sqrt(1 + 4x))/2"),
         ("solve(A(x), A == A(x^2)/(1 - x), 1)", "1/prod(k=0, inf, 1 - x^(2^k))"),

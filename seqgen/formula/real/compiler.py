@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from typing import Any, Self
@@ -12,7 +13,7 @@ from seqgen.formula.closures import RELATIONS, Closures, Code, Variables
 from seqgen.formula.definitions import DEFINITIONS
 from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.intervals import Constants, last_index
-from seqgen.formula.nodes import Apply, Call, Coefficient, Literal, Loop, Node
+from seqgen.formula.nodes import Apply, Call, Chain, Coefficient, Literal, Loop, Node
 from seqgen.formula.real.analytic import Analytic
 from seqgen.formula.real.symbols import HALF, parts
 from seqgen.formula.resolver import definition
@@ -114,6 +115,12 @@ class RealCompiler(Closures):
         name, args = node.name, node.args
         if name in CONSTANTS:
             return lambda _: self.field.constant(name)
+        match name, args:
+            case "floor" | "ceil" | "ceiling", (
+                Call("log", (value, base))
+                | Chain(("/",), (Call("log", (value,)), Call("log", (base,)))),
+            ):
+                return self._whole_logarithm(name, self.compile(value), self.compile(base))
         if (name, len(args)) in DEFINITIONS:
             compute = self._defined(name, len(args))
         elif name in ANALYTIC:
@@ -126,6 +133,19 @@ class RealCompiler(Closures):
             return super().function(node)
         codes = [self.compile(arg) for arg in args]
         return lambda variables: compute(*[code(variables) for code in codes])
+
+    def _whole_logarithm(self, rounding: str, value: Code, base: Code) -> Code:
+        """floor(log(n, 2)) and its like occur in recurrences, so integers take a short cut."""
+        logarithm, sign = self._defined("log", 2), 1 if rounding == "floor" else -1
+
+        def run(variables: Variables) -> int:
+            n, b = value(variables), base(variables)
+            if type(n) is int is type(b) and 0 < n < 2**256 and 1 < b < 2**256:
+                whole = round(math.log(n, b))
+                return whole - sign * (sign * b**whole > sign * n)
+            return sign * self.floor(self.algebra.multiply(logarithm(n, b), sign))
+
+        return run
 
     def _defined(self, name: str, arity: int) -> Callable[..., Any]:
         parameters, body = definition(name, arity)

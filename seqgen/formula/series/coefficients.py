@@ -133,7 +133,7 @@ class Coefficients:
         if self.opened:
             series, highs, watched = self.opened
             self.endless = _Expansions(series, node.variables, plain, watched)
-            self.highs = {key: plain.rational(high) for key, high in highs.items()}
+            self.highs = {key: plain.upper_bound(high) for key, high in highs.items()}
         self.looks_ahead = True
         self.is_busy = False
 

@@ -144,6 +144,7 @@ class SeriesCompiler(RealCompiler):
         inside = self.with_symbols({*self.symbols, head.name})
         inside.unknowns = {**self.unknowns, head.name: unknown}
         difference = inside.settled(Chain(("-",), equation.operands))
+        is_nested = not nodes.names_and_unknowns(call).isdisjoint(self.unknowns)
         given = [self.settled(node) for node in first]
 
         def run(variables: Variables) -> Any:
@@ -153,6 +154,7 @@ class SeriesCompiler(RealCompiler):
                 unknown.ranks[0],
                 lambda series: difference({**variables, head.name: series}),
                 lambda: unknown.has_slope,
+                is_nested,
             )
             coefficients = [code(variables) for code in given]
             if any(rank_of(value) <= problem.rank for value in coefficients):

@@ -30,6 +30,7 @@ class Equation(NamedTuple):
     residual: Callable[[Any], Any]
     # Whether the unknown's slope is one series, as it is without derivatives or A(2*x).
     has_slope: Callable[[], bool]
+    is_nested: bool  # in another equation, whose unknown is as yet known only so far
 
 
 class _Progress(NamedTuple):
@@ -62,9 +63,12 @@ class Solver:
                     progress = self._advance(progress, _LOOKAHEAD)
             if self._first_term(self._residual(progress.known, progress.size)) is not None:
                 raise self._unsolvable(progress.size)
-            return ring.cut_at(progress.known, rank, progress.size)
+        except UnderdeterminedError:
+            if not self.equation.is_nested:
+                raise
         finally:
             ring.spans[rank] = span
+        return ring.cut_at(progress.known, rank, progress.size)
 
     def _residual(self, known: Any, order: int) -> Any:
         self.ring.spans[self.rank] = order + self.spare

@@ -62,7 +62,7 @@ class SeriesLoop:
         self.node = node
         self.constants = constants
         self.algebra, self.ring = algebra, algebra.ring
-        self.low, self.high = compiler.rational(node.low), compiler.rational(node.high)
+        self.low, self.high = compiler.rational(node.low), compiler.upper_bound(node.high)
         term, self.indices = compiler.terms(node)
         self.is_over_divisors = term is not node.body
         self.is_product = node.kind == "prod"

@@ -215,10 +215,9 @@ class Shapes:
         term = self.of(loop.body, {**ranges, loop.variable: Interval(first.low, last.high)})
         if loop.kind == "sum":
             return _from(term.lowest)
-        # The number of factors, with one to spare for a bound that is a fraction.
-        slack = 0 if nodes.may_be_fraction(loop.high) else 1
-        fewest = 0 if last.low is INF else max(0, last.low - first.high + slack)
-        count = Interval(fewest, INF)
+        is_bounded = isinstance(last.low, int | Fraction) and isinstance(first.high, int | Fraction)
+        fewest = (last.low - first.high) // 1 + 1 if is_bounded else 0  # type: ignore[operator]
+        count = Interval(max(0, fewest), INF)
         return self._power(term, _constant(count))
 
 
