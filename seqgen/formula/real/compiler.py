@@ -142,7 +142,7 @@ class RealCompiler(Closures):
             n, b = value(variables), base(variables)
             if type(n) is int is type(b) and 0 < n < 2**256 and 1 < b < 2**256:
                 whole = round(math.log(n, b))
-                return whole - sign * (sign * b**whole > sign * n)
+                return whole - sign if sign * b**whole > sign * n else whole
             return sign * self.floor(self.algebra.multiply(logarithm(n, b), sign))
 
         return run

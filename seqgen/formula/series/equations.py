@@ -141,7 +141,7 @@ class Solver:
             raise self.failure
         roots = [value for value, residual in valued.items() if is_blank(residual)]
         if len(roots) >= len(_NONZERO_TRIES):
-            if self.spare == _SPARE_SPAN:
+            if self.spare == _SPARE_SPAN and not self.equation.is_nested:
                 self.spare *= 16
                 return self._advance(progress, lookahead)
             raise UnderdeterminedError(
@@ -184,6 +184,8 @@ class Solver:
         base = self._residual(known, order)
         nudge = monomial(rank, count)
         change = ring.add(self._residual(ring.add(known, nudge), order), -base)
+        if is_blank(change):
+            return None
         correction = ring.multiply(ring.divide(base, change), nudge)
         if correction != 0 and (rank_of(correction) != rank or correction.order < target):
             return None
