@@ -30,6 +30,7 @@ COMMANDS = {
     "pin": "store",
     "check": "papers",
     "cited": "papers",
+    "entry": "entries",
     "index": "search",
     "lookup": "search",
     "discover": "search",

@@ -39,6 +39,7 @@ _PROPERTIES: dict[str, Callable[[Node], Node]] = {
 }
 _MULTIPLE = ("divisible by", "multiple of")
 WORDS = frozenset({"divides", "is", "in", "from", "odd", "even", "prime", "|"})
+_OF_A_REMARK = RELATIONS | {"is", "odd", "even"}
 
 
 def sees_property(cursor: Cursor) -> bool:
@@ -52,7 +53,7 @@ def sees_remark(cursor: Cursor) -> bool:
     parts = cursor.parts()
     if cursor.peek(1).kind == "word" and not cursor.sees("( if"):
         return True
-    has_relation = any(not RELATIONS.isdisjoint(cursor.outermost(part)) for part in parts)
+    has_relation = any(not _OF_A_REMARK.isdisjoint(cursor.outermost(part)) for part in parts)
     return bool(cursor.sees("(")) and (has_relation or len(parts) > 1)
 
 
@@ -60,14 +61,16 @@ def sees_new_clause(cursor: Grammar) -> bool:
     """Whether, after a space alone, `n > 0` or `a(0) =` begins."""
     if cursor.peek(1).text in ("<", "<=", ">", ">="):
         return not cursor.in_condition
-    if cursor.peek(1).text != "(" or cursor.next.text not in ("a", "T"):
+    parts = cursor.parts(1) if cursor.peek(1).text == "(" else []
+    if not parts or cursor.peek(parts[-1].stop + 1 - cursor.index).text != "=":
         return False
-    cursor.index += 1
-    parts = cursor.parts()
-    cursor.index -= 1
-    is_defined = bool(parts) and cursor.peek(parts[-1].stop + 1 - cursor.index).text == "="
-    is_initial = len(parts) == 1 and [cursor.tokens[i].kind for i in parts[0]] == ["number"]
-    return is_defined and (is_initial or cursor.in_condition)
+    if cursor.next.text in ("a", "T") and (cursor.in_condition or cursor.peek(2).kind == "number"):
+        return cursor.in_condition or len(parts[0]) == 1
+    if any(token.text == "=" for token in cursor.tokens[: cursor.index]):
+        if cursor.sees("a ( n )", "t ( n , k )"):
+            return True
+        cursor.readings.guess(f"{cursor.next.text} after a space", "a factor")
+    return False
 
 
 def read(parser: Grammar) -> Node:
@@ -250,6 +253,14 @@ def conjuncts(test: Node) -> list[Node]:
     return [test]
 
 
+def is_whole(node: Node) -> bool:
+    if isinstance(node, nodes.Call) and node.name.lower() in ("floor", "ceil", "ceiling"):
+        return True
+    return not (isinstance(node, Chain) and "/" in node.operators) and all(
+        map(is_whole, nodes.children(node))
+    )
+
+
 def limits(test: Node, variable: str) -> tuple[Node | None, Node | None]:
     """The least and the greatest value that a simple comparison leaves the variable."""
     if not isinstance(test, Chain) or test.operators not in [(s,) for s in _MIRRORED]:
@@ -261,11 +272,10 @@ def limits(test: Node, variable: str) -> tuple[Node | None, Node | None]:
         return None, None
     if symbol == "==":
         return right, right
-    is_whole = not any(isinstance(one, Chain) and "/" in one.operators for one in nodes.walk(right))
     if symbol == ">":
-        right = plus(right if is_whole else call("floor", right), 1)
+        right = plus(right if is_whole(right) else call("floor", right), 1)
     elif symbol == "<":
-        right = plus(right if is_whole else call("ceil", right), -1)
+        right = plus(right if is_whole(right) else call("ceil", right), -1)
     return (right, None) if symbol[0] == ">" else (None, right)
 
 

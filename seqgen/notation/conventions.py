@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import cache
 
 from seqgen.errors import SeqgenError, excerpt
-from seqgen.formula.nodes import Call, Coefficient, Literal, Name, Node, substitute
+from seqgen.formula.nodes import Call, Coefficient, Literal, Name, Node, free_names, substitute
 from seqgen.formula.parser import parse
 from seqgen.formula.signatures import ARITIES
 from seqgen.notation.readings import Readings
@@ -59,9 +59,16 @@ _IF_MENTIONED = {
 _CHOICES = {
     ("stirling1", 2): ("signed", "stirling1(u, v)", "unsigned", "abs(stirling1(u, v))"),
     ("eta", 1): ("Dedekind's", "u^(1/24)*eta(u)", "the product alone", "eta(u)"),
+    ("elliptic_k", 1): ("of the parameter", "elliptic_k(u)", "of the modulus", "elliptic_k(u^2)"),
+    ("elliptic_e", 1): ("of the parameter", "elliptic_e(u)", "of the modulus", "elliptic_e(u^2)"),
     ("p", 1): ("the primes", "prime(u)", "the partition numbers", "partitions(u)"),
     ("sigma", 2): ("sigma(n, power)", "sigma(u, v)", "sigma(power, n)", "sigma(v, u)"),
     ("log", 2): ("log(x, base)", "log(u, v)", "log(base, x)", "log(v, u)"),
+}
+# Other conventions for a negative top, taken only on request.
+_BINOMIALS = {
+    "binomial": "if(u < 0, 0, binomial(u, v))",
+    "maple": "if(v <= u < 0, binomial(u, u - v), binomial(u, v))",
 }
 _GOLDEN = "(1 + sqrt(5))/2"
 _CONSTANTS = {"pi": "Pi", "eulergamma": "EulerGamma", "goldenratio": _GOLDEN}
@@ -116,8 +123,10 @@ def function(
     if key in _REWRITES:
         return applied(_REWRITES[key])
     if key in (("C", 2), ("binomial", 2)):
-        is_cut = "binomial" in readings.others
-        return applied("if(u < 0, 0, binomial(u, v))" if is_cut else "binomial(u, v)")
+        convention = next((kind for kind in _BINOMIALS if kind in readings.others), None)
+        return applied(_BINOMIALS[convention] if convention else "binomial(u, v)")
+    if (known or "").startswith("theta") and "z" in free_names(args[0]):
+        readings.guess(f"the argument of {name}", "the nome")
     if special := _special(known, args):
         return special
     if known not in ARITIES:

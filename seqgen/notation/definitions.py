@@ -8,9 +8,9 @@ from seqgen.formula import nodes
 from seqgen.formula.digits import brief
 from seqgen.formula.nodes import Call, Chain, Literal, Name, Node, Unary, free_names
 from seqgen.formula.printer import unparse
-from seqgen.notation.clauses import read_line
 from seqgen.notation.conditions import limits
 from seqgen.notation.expressions import Parser
+from seqgen.notation.lines import read_line
 from seqgen.notation.readings import Readings
 from seqgen.notation.rules import HIGH, LOW, Rule, first_index, in_order, rule_at, solved, value_at
 from seqgen.notation.statements import Statement, Subject, meaning, subject_of
@@ -63,7 +63,7 @@ def read_definitions(
     if leftovers:
         raise SeqgenError(f"cannot read {excerpt(leftovers[0].text)!r}: {leftovers[0].cause}")
     for n, value in (given or {}).items():
-        statements.append(Statement(name, call(name, Literal(n)), value, (), (), "initial"))
+        statements.append(Statement(name, call(name, Literal(n)), value, text="initial"))
     if offset is not None and not given:
         statements = [
             one._replace(tests=(*one.tests, binary(one.left.args[0], ">=", Literal(offset))))
@@ -99,13 +99,13 @@ def read_expression(text: str, variables: Collection[str], families: Collection[
 
 
 def define_all(
-    names: Collection[str], statements: list[Statement], indices: Sequence[str]
+    names: Collection[str], statements: Sequence[Statement], indices: Sequence[str]
 ) -> list[Definition]:
     rules = {name: _rules(name, statements, indices) for name in names}
     offsets = {name: first_index(name, indices[0], rules[name]) for name in names}
     definitions = []
     for name, own in rules.items():
-        if _arity(name, statements) == 1:
+        if own[0].statement.arity == 1:
             definitions.append(_sequence(name, indices[0], own, offsets))
             continue
         rows = shape(name, indices[0], indices[1], own)
@@ -116,16 +116,11 @@ def define_all(
     return definitions
 
 
-def _arity(name: str, statements: list[Statement]) -> int:
-    sides = (side for one in statements for side in (one.left, one.right))
-    return next(len(term.args) for side in sides for term in calls_of(name, side))
-
-
-def _rules(name: str, statements: list[Statement], indices: Sequence[str]) -> list[Rule]:
+def _rules(name: str, statements: Sequence[Statement], indices: Sequence[str]) -> list[Rule]:
     own = [statement for statement in statements if statement.subject == name]
     if all(statement.cell for statement in own):
         raise SeqgenError(f"there is no formula or recurrence for {name}(n)")
-    if (arity := _arity(name, own)) > len(indices):
+    if (arity := max(statement.arity for statement in own)) > len(indices):
         raise SeqgenError(f"{name} has {arity} indices, but one or two are read")
     return _distinct(in_order([solved(statement, indices[:arity]) for statement in own]))
 

@@ -7,13 +7,14 @@ from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.digits import parse_integer
 from seqgen.formula.nodes import Call, Chain, Coefficient, Literal, Name, Node, Unary
+from seqgen.formula.printer import unparse
 from seqgen.formula.values import simplest
 from seqgen.notation import conditions, loops
 from seqgen.notation.ellipses import GAP, filled
 from seqgen.notation.grammar import Grammar
 from seqgen.notation.readings import Readings
 from seqgen.notation.tokens import ENTRY, OPENERS
-from seqgen.notation.trees import binary, call, total
+from seqgen.notation.trees import ONE, binary, call, integer, total
 from seqgen.notation.vocabulary import (
     SERIES_VARIABLE,
     is_constant,
@@ -139,6 +140,19 @@ class Parser(Grammar):
             "exponent", self.since(start) + self.next.text, "a power times a factor", "one power"
         ):
             exponent = binary(exponent, "*", Name(self.take().text))
+        if (
+            is_bare
+            and self.sees("/ 2")
+            and self.peek(2).text != "^"
+            and (integer(exponent) or 0) % 2
+        ):
+            # In a series, a power of a bracket is seldom halved.
+            is_likely = exponent == ONE or (self.in_series and self.tokens[start].text == "(")
+            if (is_likely or "root" in self.readings.others) and self.readings.is_other(
+                "root", f"{self.since(start)}/2", "half a power", "a power of the square root"
+            ):
+                self.index += 2
+                exponent = binary(exponent, "/", Literal(2))
         return Chain(("^",), (base, exponent))
 
     def _postfixed(self, node: Node) -> Node:
@@ -188,7 +202,7 @@ class Parser(Grammar):
             monomial = self.term()
             self.expect("in the expansion of", "in expansion of", "in")
             return self._coefficient(monomial, self.expression())
-        if self.sees("if") and not (self.sees("if (") and len(self._parts_after_name()) == 3):
+        if self.sees("if") and not (self.sees("if (") and len(self.parts(1)) == 3):
             self.take()
             test = conditions.read(self)
             self.accept(",")
@@ -207,12 +221,6 @@ class Parser(Grammar):
             self.expect("dx )" if is_enclosed else "dx")
             return call("integral", integrand, Name("x"))
         return None
-
-    def _parts_after_name(self) -> list[range]:
-        self.index += 1
-        parts = self.parts()
-        self.index -= 1
-        return parts
 
     def _coefficient(self, monomial: Node, series: Node) -> Node:
         match monomial:
@@ -275,7 +283,20 @@ class Parser(Grammar):
                 raise self.unexpected("a plain power of the function before this")
             applied = Call(name, self._operands(name))
             return applied if exponent is None else Chain(("^",), (applied, exponent))
+        if (
+            self.in_series
+            and name.isupper()
+            and self.sees("^")
+            and self.peek(2).text == "("
+            and self.touches(2)
+        ):
+            self.take()
+            exponent = self._atom()
+            self.readings.guess(f"{name}^{unparse(exponent)}(...)", "a power")
+            return Chain(("^",), (Call(name, *self._arguments()), exponent))
         if not self._sees_arguments(name):
+            if is_function(name) and not is_constant(name) and self.next.kind == "word":
+                raise self.unexpected(f"the arguments of {name}")
             return Name(name)
         return Call(name, *self._arguments())
 

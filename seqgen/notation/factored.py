@@ -13,6 +13,7 @@ _NO_VALUE = binary(ONE, "/", ZERO)
 
 def merged(clauses: list[Clause], name: str) -> list[Clause]:
     """The clauses, with the cases for prime powers joined into one that gives a(n)."""
+    clauses = [one for clause in clauses for one in _unchained(clause, name)]
     group = [clause for clause in clauses if clause.label in _KINDS]
     branches = [_branch(clause, name) for clause in group]
     known = sorted((branch for branch in branches if branch), key=lambda branch: branch[0])
@@ -31,6 +32,14 @@ def merged(clauses: list[Clause], name: str) -> list[Clause]:
         tuple(doubt for clause in used for doubt in clause.doubts),
     )
     return [whole if one is used[0] else one for one in clauses if one not in used[1:]]
+
+
+def _unchained(clause: Clause, name: str) -> list[Clause]:
+    """a(2^e) = a(3^e) = 1 is two cases."""
+    lefts = [side for side in clause.sides[:-1] if isinstance(side, Call) and side.name == name]
+    if clause.label not in _KINDS or len(lefts) < 2:
+        return [clause]
+    return [clause._replace(sides=(left, clause.sides[-1])) for left in lefts]
 
 
 def _branch(clause: Clause, name: str) -> tuple[int, list[Node], Node] | None:

@@ -36,6 +36,8 @@ def read(parser: Grammar) -> Node | None:
         and len((*parts, "")[0]) <= 1
     ):
         tests, term = _unbounded(parser, bool(parts)), None
+    elif parser.accept("for", "from") or (has_subscript and parser.peek(1).text in _BINDS):
+        tests, term = conditions.conjuncts(conditions.read(parser)), None
     else:
         parser.accept("of")
         term = parser.expression()
@@ -85,10 +87,9 @@ def _is_binder(parser: Grammar, part: range) -> bool:
     if texts == ["{", "}"]:
         return parser.tokens[part.start + 2].text in ("=", ",")
     is_term = texts[:1] in (["|"], ["if"]) or texts.count("|") > 1
-    words = (
-        t for t, after in zip(texts, [*texts[1:], ""], strict=True) if (t, after) != ("prime", "(")
-    )
-    return not is_term and not _BINDS.isdisjoint(words)
+    if "prime" in texts and "(" in texts:
+        texts.remove("prime")
+    return not is_term and not _BINDS.isdisjoint(texts)
 
 
 def _enclosed(parser: Grammar, parts: list[range]) -> tuple[list[Node], Node | None]:
@@ -114,6 +115,10 @@ def _enclosed(parser: Grammar, parts: list[range]) -> tuple[list[Node], Node | N
         if parser.index > parts[-1].stop or not parser.accept(",", ";", ":"):
             parser.expect(closer)
             break
+    # Sum_{k, 0<=k<=n} names its variable first.
+    is_followed = parser.next.kind in ("name", "number") or parser.next.text in OPENERS
+    if closer == "}" and is_followed and tests and len(plain) == 1 and isinstance(plain[0], Name):
+        plain = []
     match plain:
         case [term, Name() as index, low, high] if not tests:
             return [binary(index, ">=", low), binary(index, "<=", high)], term
@@ -243,6 +248,9 @@ def _loop(parser: Grammar, kind: str, name: str, tests: list[Node], term: Node) 
             high = most
         else:
             rest.append(test)
+    is_plain = number is not None and name == "p" and call("isprime", Name(name)) not in rest
+    if is_plain and not parser.readings.is_other("primes", "p|...", "over primes", "over divisors"):
+        rest.insert(0, call("isprime", Name(name)))
     if number is not None:
         rest += [binary(Name(name), s, end) for s, end in ((">=", low), ("<=", high)) if end]
     if rest:
@@ -252,4 +260,6 @@ def _loop(parser: Grammar, kind: str, name: str, tests: list[Node], term: Node) 
     if low is None:
         low = ONE if rest else ZERO
         parser.readings.guess(f"the least {name}", str(low.value))
+    if not conditions.is_whole(low):
+        low = call("ceil", low)
     return Loop(kind, name, low, high or INFINITY, term)

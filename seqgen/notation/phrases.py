@@ -13,19 +13,19 @@ def _phrases(text: str) -> tuple[str, ...]:
 
 
 FILLERS = _phrases(
-    "and | or | also | then | thereafter | hence | thus | so | therefore | we have | we get | i.e."
+    "also | then | thereafter | hence | thus | so | therefore | we have | we get | i.e."
     "| equivalently | alternatively | explicitly | explicit | in general | equals | the | that is"
     "| conjecture | conjectures | conjectured | conjectural | empirical | empirically | apparently"
     "| it appears that | it seems that | recurrence | recurrences | recursion | relation | formula"
     "| equation | closed form | d - finite with | linear | homogeneous | nonlinear | binet form"
-    "| with constant coefficients | satisfies the | recursively | simple | but | another"
-    "| in maple notation | from | index entries for | definition | second order"
+    "| with constant coefficients | satisfies the | recursively | simple | another"
+    "| appears to be | in maple notation | from | index entries for | definition | second order"
 )
 ASIDES = _phrases("where | with | let | define | here | given | taking | putting | set")
-OTHERWISE = _phrases("otherwise | else")
-FACTORED = _phrases(
+CASE = _phrases("if | for | when | unless | , if")
+MULTIPLICATIVE = _phrases(
     "multiplicative with | multiplicative : | multiplicative , | multiplicative and"
-    "| a ( n ) is multiplicative with | multiplicative because | additive with"
+    "| a ( n ) is multiplicative with | multiplicative because"
 )
 INITIAL_LIST = _phrases(
     "initial terms | initial values | initial conditions | initial value | initial term"
@@ -36,6 +36,7 @@ AFTER_LABEL = _phrases(
     ": | = | . | , | is | given by | equals | for a ( n ) | of a ( n ) | ( conjectured )"
     "| ( empirical ) | ( conjecture ) | for this sequence | for the sequence | for sequence"
 )
+AFTER_FORMULA = _phrases("where | with | or | and | else")
 SATISFIES = _phrases("satisfies | satisfying | such that")
 EQUATION_WORDS = _phrases("the | functional | differential | algebraic | equation | relation")
 
@@ -78,7 +79,7 @@ def sees_named_series(cursor: Cursor) -> bool:
     return is_named and len(cursor.next.text) == 1 and cursor.peek(4).text in (":", "is", "such")
 
 
-def gloss(text: str) -> tuple[str, tuple[Node, Node]] | None:
+def gloss(text: str) -> tuple[Node, Node] | None:
     """`F(n) is the n-th Fibonacci number` or `M(x) is the g.f. of A001006`, as an equation."""
     match = _GLOSS.fullmatch(text)
     if (
@@ -95,12 +96,12 @@ def gloss(text: str) -> tuple[str, tuple[Node, Node]] | None:
         x, j = Name((match["of"] or "x").strip()), Name("j")
         term = binary(call(entries.pop(), j), "*", binary(x, "^", j))
         term = binary(term, "/", call("!", j)) if label[1] else term
-        return name, (Call(name, (x,)), Loop("sum", "j", ZERO, INFINITY, term))
+        return Call(name, (x,)), Loop("sum", "j", ZERO, INFINITY, term)
     if re.search(r"[-+*/^]\s*[0-9(]|[)0-9]\s*[-+*/^]", rest):
         return None
     meanings = [meaning for words, meaning in _NAMED.items() if re.search(words, rest)]
     found = meanings[:1] if meanings == ["GoldenRatio"] else list(entries) or meanings
-    return (name, (Name(name), Name(found[0]))) if len(found) == 1 and found[0] != name else None
+    return (Name(name), Name(found[0])) if len(found) == 1 and found[0] != name else None
 
 
 def cause(text: str, mistake: str) -> str:

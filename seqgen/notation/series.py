@@ -1,13 +1,13 @@
 """A generating function as a statement about terms: a(n) = coeff(g, x=n)."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
-from seqgen.formula.nodes import Call, Coefficient, Literal, Name, Node, from_affine
-from seqgen.notation.clauses import Clause
+from seqgen.formula.nodes import Call, Chain, Coefficient, Literal, Loop, Name, Node, from_affine
+from seqgen.notation.clauses import SERIES, Clause
 from seqgen.notation.translation import Translator, names_in
-from seqgen.notation.trees import ZERO, call, integer, over, times
+from seqgen.notation.trees import INFINITY, ZERO, call, integer, linear_in, over, times
 from seqgen.notation.vocabulary import SERIES_VARIABLE, is_known
 
 EXPLICIT = Name("")
@@ -36,12 +36,42 @@ def _unknown(clause: Clause) -> Node | None:
     return None
 
 
-def pairs(clause: Clause, sequences: Collection[str]) -> Iterator[tuple[Node, Node]]:
+def _summed_term(side: Node) -> Node | None:
+    """The term of a side such as Sum a(n)*x^n/n!, which says what kind of series this is."""
+    if not isinstance(side, Loop) or side.kind != "sum" or side.high != INFINITY:
+        return None
+    term = nodes.substitute(side.body, {side.variable: Name("n")})
+    return term if "a" in names_in(term) else None
+
+
+def restated(clause: Clause) -> Clause:
+    """`clause` with the kind and the powers that such a side gives it."""
+    term = next(filter(None, map(_summed_term, clause.sides)), None)
+    if term is None or len(clause.sides) < 2 or (clause.label and clause.label not in SERIES):
+        return clause
+    match linear_in(term, call("a", Name("n"))):
+        case (Chain(("^",), (Name(), exponent)), Literal(0)):
+            label = "gf"
+        case (
+            Chain(("/",), (Chain(("^",), (Name(), exponent)), Call("!", (scale,)))),
+            Literal(0),
+        ) if scale == exponent:
+            label = "egf"
+        case _:
+            return clause._replace(label="")
+    powers = nodes.affine(exponent, "n")
+    return (
+        clause._replace(label=label, powers=powers)
+        if powers and powers[0] > 0
+        else clause._replace(label="")
+    )
+
+
+def pairs(clause: Clause) -> Iterator[tuple[Node, Node]]:
     """Each form that the clause gives: the two sides of an equation, or EXPLICIT and a series."""
     unknown = _unknown(clause)
     name = unknown.name if isinstance(unknown, Name | Call) else ""
-    # A side such as Sum a(n)*x^n only says what a generating function is.
-    sides = [side for side in clause.sides if "a" not in names_in(side)] or clause.sides
+    sides = [side for side in clause.sides if not _summed_term(side)] or clause.sides
     if sides[0] == unknown or not any(name in names_in(side) for side in sides):
         for side in sides[sides[0] == unknown :]:
             yield (sides[0] if name in names_in(side) else EXPLICIT), side
@@ -54,8 +84,6 @@ def coefficients(
 ) -> tuple[Node, Node]:
     """The term, and its value."""
     readings, unknown = translator.context.readings, _unknown(clause)
-    if "a" in names_in(right):
-        raise SeqgenError("a generating function that uses the terms themselves is not read")
     if left == EXPLICIT or not isinstance(unknown, Name | Call):
         series = translator.translate(right, {})
     else:

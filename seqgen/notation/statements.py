@@ -1,21 +1,31 @@
 """What a line states, in the formula language: equations about one sequence, and its helpers."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
-from seqgen.formula.nodes import Call, Literal, Name, Node, free_names
+from seqgen.formula.nodes import Call, Coefficient, Literal, Name, Node, free_names
 from seqgen.formula.printer import unparse
 from seqgen.notation import factored, series
 from seqgen.notation.clauses import SERIES, Clause, Leftover, Line
 from seqgen.notation.readings import Doubt, Readings
 from seqgen.notation.tokens import ENTRY
 from seqgen.notation.translation import Abbreviation, Context, Translator, names_in
-from seqgen.notation.trees import ZERO, call, calls_of, integer, plus, signed_terms, times, total
+from seqgen.notation.trees import (
+    ZERO,
+    call,
+    calls_of,
+    integer,
+    plus,
+    signed_terms,
+    times,
+    total,
+)
 from seqgen.notation.vocabulary import is_function
 
 N = Name("n")
+_NOTHING = Name("")
 
 
 class Statement(NamedTuple):
@@ -24,11 +34,33 @@ class Statement(NamedTuple):
     subject: str  # the sequence that it is about
     left: Node
     right: Node
-    variables: tuple[str, ...]
-    tests: tuple[Node, ...]
-    text: str
+    variables: tuple[str, ...] = ()
+    tests: tuple[Node, ...] = ()
+    text: str = ""
     label: str = ""
     doubts: tuple[Doubt, ...] = ()
+
+    def __str__(self) -> str:
+        scope = f" for {', '.join(map(unparse, self.tests))}" if self.tests else ""
+        return f"{unparse(self.left)} = {unparse(self.right)}{scope}"
+
+    @property
+    def arity(self) -> int:
+        terms = (term for side in (self.left, self.right) for term in calls_of(self.subject, side))
+        return max(len(term.args) for term in terms)
+
+    @property
+    def is_recursive(self) -> bool:
+        return bool(calls_of(self.subject, self.right))
+
+    @property
+    def equation(self) -> Call | None:
+        """The one that fixes the whole generating function, if it has one variable."""
+        for part in nodes.walk(self.right) if self.label in SERIES else ():
+            match part:
+                case Coefficient(Call("solve") as equation, (_,)):
+                    return equation
+        return None
 
     @property
     def cell(self) -> tuple[int, ...] | None:
@@ -83,14 +115,13 @@ def meaning(
     families: Collection[str] = (),
 ) -> Meaning:
     own = dict.fromkeys((subject.name, *subject.aliases), subject.name)
-    clauses = list(line.clauses)
+    clauses = list(map(series.restated, line.clauses))
     is_labelled = any(one.label in SERIES or names_in(one.sides[0]) & own.keys() for one in clauses)
     if clauses and _is_unlabelled_series(clauses[0]) and not is_labelled:
         doubt = Doubt("", f"{unparse(clauses[0].sides[0])} is taken to be the g.f.")
         clauses[0] = clauses[0]._replace(label="gf", doubts=(*clauses[0].doubts, doubt))
-    abbreviations, helpers, claims = _sorted(clauses, own)
-    sequences = own | {name: name for name in helpers}
-    context = Context(readings, line.text, variables, families, sequences, abbreviations)
+    context, claims = context_of(clauses, line.text, own, readings, variables, families)
+    sequences = context.sequences
     shared = tuple(d for clause in clauses if clause not in claims for d in clause.doubts)
     found = Meaning([], list(line.leftovers))
     for clause in factored.merged(claims, subject.name):
@@ -101,47 +132,60 @@ def meaning(
                 found.statements.append(statement._replace(doubts=doubts))
             except SeqgenError as error:
                 readings.take()
-                found.leftovers.append(Leftover(clause.text, error.args[0], True))
+                found.leftovers.append(Leftover(clause.text, error.args[0], left != _NOTHING))
     return found
+
+
+def context_of(
+    clauses: list[Clause],
+    text: str,
+    own: Mapping[str, str],
+    readings: Readings,
+    variables: Collection[str] = (),
+    families: Collection[str] = (),
+) -> tuple[Context, list[Clause]]:
+    """What the line defines on the side, and the clauses that remain."""
+    abbreviations, helpers, claims = _sorted(clauses, own)
+    sequences = {**own, **{name: name for name in helpers}}
+    return Context(readings, text, variables, families, sequences, abbreviations), claims
 
 
 def _sorted(
     clauses: list[Clause], own: Collection[str]
 ) -> tuple[dict[str, Abbreviation], set[str], list[Clause]]:
     """The abbreviations, the names of the other sequences defined, and the remaining clauses."""
-    by_name: dict[str, list[Clause]] = {}
+    groups: dict[str, list[Clause]] = {}
     for clause in clauses:
         left = clause.sides[0]
-        is_named = isinstance(left, Name | Call) and left.name not in own
-        if clause.sides[1:] and not clause.label and is_named and not ENTRY.fullmatch(left.name):  # type: ignore[union-attr]
-            by_name.setdefault(left.name, []).append(clause)  # type: ignore[union-attr]
-    used = {
-        name
-        for name, group in by_name.items()
-        if any(
-            name in names_in(side)
-            for c in clauses
-            if c not in group
-            for side in (*c.sides, *c.tests)
-        )
-    }
+        is_equation = clause.sides[1:] and not clause.label
+        if is_equation and isinstance(left, Name | Call) and not ENTRY.fullmatch(left.name):
+            groups.setdefault(left.name, []).append(clause)
     abbreviations, helpers, consumed = {}, set(), []
-    for name in used:
-        group = by_name[name]
-        general = [one for one in group if free_names(one.sides[0])]
-        parameters = nodes.children(general[0].sides[0]) if general else ()
-        letters = tuple(one.name for one in parameters if isinstance(one, Name))
-        is_of_series = not letters or not set(letters).isdisjoint("xzqt")
-        if not general:
+    for name, group in groups.items():
+        others = (node for one in clauses if one not in group for node in (*one.sides, *one.tests))
+        if name in own:
+            continue
+        if not any(name in names_in(node) for node in others):
+            is_idle = all(one.is_aside and names_in(one.sides[1]).isdisjoint(own) for one in group)
+            consumed += group * is_idle
+        elif not (general := [one for one in group if free_names(one.sides[0])]):
             consumed += group
-        elif len(letters) == len(parameters) and (
-            is_of_series or (len(group) == 1 and name not in names_in(general[0].sides[1]))
-        ):
-            abbreviations[name] = Abbreviation(letters, general[0].sides[1])
+        elif abbreviation := _abbreviation(name, general[0], is_alone=len(group) == 1):
+            abbreviations[name] = abbreviation
             consumed += group
         else:
             helpers.add(name)
     return abbreviations, helpers, [clause for clause in clauses if clause not in consumed]
+
+
+def _abbreviation(name: str, clause: Clause, is_alone: bool) -> Abbreviation | None:
+    """None for a sequence with cases or a recurrence, which cannot simply be written out."""
+    parameters, body = nodes.children(clause.sides[0]), clause.sides[1]
+    letters = tuple(one.name for one in parameters if isinstance(one, Name))
+    is_of_series = not letters or not set(letters).isdisjoint("xzqt")
+    is_plain = is_of_series or (is_alone and name not in names_in(body))
+    is_plain &= is_alone or isinstance(clause.sides[0], Call)
+    return Abbreviation(letters, body) if is_plain and len(letters) == len(parameters) else None
 
 
 def _pairs(
@@ -160,29 +204,31 @@ def _pairs(
     elif clause.label == "initial":
         yield from ((call(name, Literal(n)), side) for n, side in enumerate(sides, subject.offset))
     elif clause.label in SERIES:
-        yield from series.pairs(clause, sequences)
+        yield from series.pairs(clause)
     elif not sides[1:]:
-        if calls_of(name, sides[0]) and len(signed_terms(sides[0])) > 1 and not is_first:
+        is_own = bool(calls_of(name, sides[0]))
+        if is_own and not is_first and signed_terms(sides[0])[1:]:
             yield sides[0], ZERO
         else:
-            yield (call(name, N) if is_first else Name("")), sides[0]
-    elif all(_is_single_term(side, sequences) for side in sides[:-1]):
+            is_formula = is_first and not is_own and free_names(sides[0])
+            yield (call(name, N) if is_formula else _NOTHING), sides[0]
+    elif all(isinstance(side, Call) and side.name in sequences for side in sides[:-1]) and (
+        not free_names(sides[-1]) or not any(map(free_names, sides[:-1]))
+    ):
+        # a(0) = a(1) = 1 gives each of them.
         yield from ((side, sides[-1]) for side in sides[:-1])
     else:
-        calls = [side for side in sides if isinstance(side, Call) and side.name in sequences]
-        if (
-            len(calls) == len(sides) - 1 > 1
-            and not names_in(sides[-1]) & {*sequences}
-            and not free_names(sides[-1])
-        ):
-            yield from ((side, sides[-1]) for side in calls)
-            return
-        anchor = next((side for side in sides if names_in(side) & {*sequences}), sides[0])
+        anchor = next(
+            (side for side in sides if not names_in(side).isdisjoint(sequences)), sides[0]
+        )
         yield from ((anchor, side) for side in sides if side is not anchor)
 
 
-def _is_single_term(side: Node, sequences: Collection[str]) -> bool:
-    return isinstance(side, Call) and side.name in sequences and not free_names(side)
+def _is_continued_fraction(left: Node, right: Node) -> bool:
+    match left:
+        case Call(name, (index,)):
+            return "x" in free_names(right) and call(name, plus(index, 1)) in nodes.walk(right)
+    return False
 
 
 def _translated(
@@ -192,11 +238,12 @@ def _translated(
     translator.reserve(left, right, *clause.tests)
     if clause.label in SERIES:
         left, right = series.coefficients(clause, left, right, name, translator, clauses)
-        translator = Translator(context)
-        translator.letters += [arg.name for arg in nodes.children(left) if isinstance(arg, Name)]
-    elif left == Name(""):
+        translator.letters = sorted(free_names(left))
+    elif left == _NOTHING:
         raise SeqgenError("this is no equation")
     else:
+        if len(clause.sides) == 1 and not clause.label and right != ZERO:
+            context.readings.guess(clause.text, f"{name}(n)")
         left, right = translator.translate(left, {}), translator.translate(right, {})
     called = [
         part.name
@@ -206,10 +253,12 @@ def _translated(
     ]
     if not called:
         raise SeqgenError(f"this says nothing of {name}(n)")
-    is_helper = isinstance(left, Call) and left.name == called[0]
-    subject = called[0] if is_helper or name not in called else name
+    is_explicit = isinstance(left, Call) and left.name == called[0]
+    if called[0] != name and _is_continued_fraction(left, right):
+        raise SeqgenError("a continued fraction is not read")
+    subject = called[0] if is_explicit or name not in called else name
     # A family's own arguments may be the indices, as k is in T(n, k).
-    leading = nodes.children(left) if is_helper else ()
+    leading = nodes.children(left) if is_explicit else ()
     indices = [
         letter
         for side in (left, right)

@@ -3,6 +3,7 @@
 # ruff: noqa: RUF001
 import re
 from collections.abc import Collection, Iterator
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,11 +22,11 @@ _TOKEN = re.compile(
     rf"|(?P<dgf>(?i:(?:d\.\s?|d(?=gf)|dirichlet\s+){_GF}|dirichlet\s+series))"
     rf"|(?P<abbreviation>(?i:i\.\s?e\.|e\.g\.|cf\.|l\.g\.f\.|etc\.|resp\.|eqs?\.))"
     rf"|(?P<gf>(?i:(?:o\.\s?|o(?=gf)|ordinary\s+)?{_GF}))"
-    r"|(?P<pfq>[0-9]F[0-9](?=\s*[(\[]))"
+    r"|(?P<backslash>\\(?=[A-Za-z]{2}))|(?P<pfq>[0-9]F[0-9](?=\s*[(\[]))"
     r"|(?P<number>[0-9]+(?:\.[0-9]+)?)"
     r"|(?P<letters>A[0-9]{6}(?![0-9])|[A-Za-z](?:(?!A[0-9]{6})[A-Za-z0-9]|_(?=[A-Za-z0-9]))*)"
     r"|(?P<raised>[⁻⁰¹²³⁴-⁹ⁿ]+)|(?P<lowered>[₀-₉ₙₖ₊₋]+)"
-    r"|(?P<symbol>\.(?: ?\.)+|\*\*|//|:=|[=<>]=|=[<>]|<>|>>|<<|->|=/=?|\S)"
+    r"|(?P<symbol>\.(?: ?\.)+|\*\*|//|: ?=|[=<>]=|=[<>]|<>|>>|<<|->|=/=?|\S)"
 )
 _SPELLINGS = {
     **dict.fromkeys("−–—‐‑", "-"),
@@ -34,7 +35,7 @@ _SPELLINGS = {
     **dict.fromkeys(["≥", "⩾", "≧", "=>"], ">="),
     **dict.fromkeys(["≠", "<>", "=/=", "=/"], "!="),
     **dict.fromkeys("′’", "'"),
-    **{"**": "^", ":=": "=", "≡": "==", "÷": "/", "∕": "/", "…": "...", "∣": "|"},
+    **{"**": "^", ":=": "=", ": =": "=", "≡": "==", "÷": "/", "∕": "/", "…": "...", "∣": "|"},
 }
 _LETTERS = {
     **{"∞": "oo", "π": "Pi", "√": "sqrt", "Σ": "Sum", "∑": "Sum", "Π": "Product", "∏": "Product"},
@@ -68,14 +69,16 @@ def _tokens(text: str, names: Collection[str]) -> Iterator[Token]:
         elif kind == "symbol":
             word = "." * min(3, word.count(".")) if word[0] == "." else _SPELLINGS.get(word, word)
             yield Token(kind, word, start, stop)
-        else:
+        elif kind != "backslash":
             yield Token("word" if kind == "abbreviation" else kind, word, start, stop)
 
 
 def _split(word: str, start: int, is_called: bool, names: Collection[str]) -> Iterator[Token]:
     """A name, a word of prose, or names run together, as in `xy`, `nC(n, k)` and `a_n`."""
     stop = start + len(word)
-    if word in names or is_known(word) or ENTRY.fullmatch(word):
+    if re.fullmatch("a[0-9]{6}", word):
+        yield Token("name", word.upper(), start, stop)
+    elif word in names or is_known(word) or ENTRY.fullmatch(word):
         yield Token("name", word, start, stop)
     elif word.isdigit():
         yield Token("number", word, start, stop)
@@ -103,6 +106,14 @@ def _first_factor(word: str, is_called: bool) -> int:
     return int(bool(is_product))
 
 
+@cache
+def _by_first_word(phrases: tuple[str, ...]) -> dict[str, list[list[str]]]:
+    groups: dict[str, list[list[str]]] = {}
+    for words in map(str.split, phrases):
+        groups.setdefault(words[0], []).append(words)
+    return groups
+
+
 class Cursor:
     """`names` are those of the families and variables in scope, which are never split."""
 
@@ -113,6 +124,7 @@ class Cursor:
         self.tokens = list(_tokens(self.text, names))
         self.end = Token("end", "", len(text), len(text))
         self.index = 0
+        self._words = [token.text.lower() for token in self.tokens] + [""]
 
     def peek(self, ahead: int = 0) -> Token:
         place = self.index + ahead
@@ -127,14 +139,16 @@ class Cursor:
         return self.peek(ahead - 1).stop >= self.peek(ahead).start
 
     def take(self) -> Token:
-        self.index += 1
-        return self.peek(-1)
+        token = self.next
+        self.index = min(self.index + 1, len(self.tokens))
+        return token
 
     def sees(self, *phrases: str) -> int:
         """The number of tokens in the first of these that comes next, in any case."""
-        for phrase in phrases:
-            words = phrase.split()
-            if all(self.peek(i).text.lower() == word for i, word in enumerate(words)):
+        for words in _by_first_word(phrases).get(
+            self._words[min(self.index, len(self.tokens))], ()
+        ):
+            if self._words[self.index : self.index + len(words)] == words:
                 return len(words)
         return 0
 
@@ -160,10 +174,10 @@ class Cursor:
         start = self.peek(index - self.index).start
         return " ".join(self.text[start : self.peek(-1).stop].split())
 
-    def parts(self) -> list[range]:
+    def parts(self, ahead: int = 0) -> list[range]:
         """The tokens between the commas of the bracket that opens next; none if it stays open."""
-        depth, cuts = 0, [self.index]
-        for place in range(self.index, len(self.tokens)):
+        depth, cuts = 0, [self.index + ahead]
+        for place in range(cuts[0], len(self.tokens)):
             text = self.tokens[place].text
             depth += (text in OPENERS) - (text in CLOSERS)
             if depth == 0 or (depth == 1 and text in (",", ";", ":")):

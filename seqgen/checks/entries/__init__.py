@@ -1,0 +1,1 @@
+"""Check the formulas of OEIS entries against the entries' own terms."""

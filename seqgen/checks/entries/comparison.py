@@ -1,0 +1,207 @@
+"""One statement evaluated on published terms, at every index at which they allow it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from math import isqrt
+from typing import Any, NamedTuple
+
+from seqgen.catalog.family import Family, bind, callee, calls_in
+from seqgen.catalog.published import Published, PublishedFamily
+from seqgen.checks.entries.layouts import Layout
+from seqgen.errors import LimitError, SeqgenError, UnavailableError
+from seqgen.formula import nodes
+from seqgen.formula.compiler import Code, Compiler
+from seqgen.formula.nodes import Call, Coefficient, Literal, Loop, Node
+from seqgen.formula.signatures import is_real
+from seqgen.formula.values import Value
+from seqgen.limits import Budget
+from seqgen.notation.clauses import SERIES
+from seqgen.notation.rules import Rule
+from seqgen.notation.statements import Statement
+from seqgen.notation.trees import binary, call, joined
+
+OWN = "a"
+PLACES = 30
+_MARGIN = 30  # how far beyond the entry's indices a variable may still lead to one of them
+_PATIENCE = 8
+
+
+class Point(NamedTuple):
+    position: int  # among the entry's terms, of the one that is put to the test
+    left: Value | None
+    right: Value | None
+    error: SeqgenError | None = None
+    is_lenient: bool = False  # it took an unlisted term for 0, or lies below the offset
+    is_rounded: bool = False
+
+    @property
+    def agrees(self) -> bool:
+        return self.error is None and self.left == self.right
+
+
+class _Unlisted(Exception):
+    """A term is needed that is not published. Its argument says whether it lies past the end."""
+
+
+class Comparison:
+    """`boundaries` are the line's other rules, for the terms that they give in its place."""
+
+    def __init__(
+        self,
+        statement: Statement,
+        boundaries: Sequence[Rule],
+        own: Published,
+        scope: Mapping[str, Family],
+        budget: Budget,
+    ) -> None:
+        self.statement, self.values, self.scope, self.budget = statement, own.values, scope, budget
+        self._offset = own.offset
+        self._compiler = Compiler(budget, self._call)
+        self._memo: dict[tuple[Family, tuple[Any, ...]], Value] = {}
+        self._helpers: dict[Node, Code] = {}
+        self._rights: dict[tuple[int, ...], tuple[Value | SeqgenError, bool]] = {}
+        self.layout, self._latest, self._is_lenient = Layout(0), -1, False
+        self._last_indices: tuple[int, ...] = ()
+        names = statement.variables
+        left, right = (bind(side, names, scope) for side in (statement.left, statement.right))
+        self.left, self.right = self._compiler.compile(left), self._compiler.compile(right)
+        self._tests = [self._code(test, names) for test in statement.tests]
+        self._rounded = None
+        if (is_real(left) or is_real(right)) and statement.label not in SERIES:
+            scale = Literal(10**PLACES)
+            self._rounded = [
+                self._compiler.compile(binary(call("round", binary(side, "*", scale)), "/", scale))
+                for side in (left, right)
+            ]
+        self._boundaries = [
+            (self._code(joined("and", rule.tests), "nk"), self._code(rule.value, "nk"), rule)
+            for rule in boundaries
+        ]
+        inner = [part for side in (left, right) for part in nodes.walk(side)]
+        self._summed = {
+            c.family for part in inner if isinstance(part, Loop) for c in calls_in(part)
+        }
+        self._is_series = any(isinstance(part, Coefficient) for part in inner)
+        self.is_term = isinstance(statement.left, Call) and statement.left.name == OWN
+        self.is_recursive = statement.is_recursive or not self.is_term
+        self._is_fixed = not self.is_recursive and not any(
+            scope[OWN] in callee(one).reachable for one in calls_in(right)
+        )
+
+    def _code(self, node: Node, names: Sequence[str]) -> Code:
+        return self._compiler.compile(bind(node, list(names), self.scope))
+
+    def points(self, layout: Layout) -> Iterator[Point]:
+        self.layout = layout
+        self._memo.clear()
+        past_end = 0
+        for values in self._settings():
+            try:
+                point = self._point(values)
+            except _Unlisted as unlisted:
+                past_end += unlisted.args[0] and len(values) == 1
+                if past_end > _PATIENCE:
+                    return
+                continue
+            if point is not None:
+                past_end = 0
+                yield point
+                if isinstance(point.error, LimitError | UnavailableError):
+                    return
+
+    def _settings(self) -> Iterator[tuple[int, ...]]:
+        layout, count = self.layout, len(self.values)
+        if layout.order:
+            count = isqrt(2 * count) + 1
+        first = min(layout.row, max(0, layout.row - _MARGIN))
+        rows = range(first, layout.row + count + (2 if layout.order else _MARGIN))
+        columns = range(min(0, layout.column), layout.column + count + 2)
+        return product(*(rows, columns)[: len(self.statement.variables)])
+
+    def _point(self, values: tuple[int, ...]) -> Point | None:
+        variables = dict(zip(self.statement.variables, values, strict=True))
+        self._latest, self._is_lenient = -1, False
+        left = right = error = None
+        is_rounded = False
+        try:
+            if not all(test(dict(variables)) for test in self._tests):
+                return None
+            left = self.left(dict(variables)) if self.is_term or not self._rounded else None
+            if self.is_term and (self._latest < 0 or self._boundary(self._last_indices)):
+                return None
+            target = self._latest
+            try:
+                left = self.left(dict(variables)) if left is None else left
+                right = self._right(values, variables)
+            except SeqgenError as cause:
+                if not self._rounded or isinstance(cause, LimitError | UnavailableError):
+                    raise
+                left, right = (code(dict(variables)) for code in self._rounded)
+                is_rounded = True
+            self._latest = target if self.is_term else self._latest
+        except SeqgenError as cause:
+            error = cause
+        except RecursionError:
+            error = LimitError("a helper's recurrence goes too deep")
+        if self._latest < 0 and not isinstance(error, LimitError | UnavailableError):
+            return None
+        is_early = values[0] < max(self.layout.row, self._offset) and not self._tests
+        is_lenient = self._is_lenient or is_early
+        return Point(self._latest, left, right, error, is_lenient, is_rounded)
+
+    def _right(self, values: tuple[int, ...], variables: dict[str, int]) -> Value:
+        """One that does not use the entry's terms is the same in every layout."""
+        if values not in self._rights or not self._is_fixed:
+            try:
+                self._rights[values] = self.right(dict(variables)), self._is_lenient
+            except SeqgenError as error:
+                self._rights[values] = error, False
+        value, self._is_lenient = self._rights[values]
+        if isinstance(value, SeqgenError):
+            raise value
+        return value
+
+    def _boundary(self, indices: tuple[int, ...]) -> tuple[Code, Rule] | None:
+        point = dict(zip("nk", indices, strict=False))
+        return next(
+            ((code, rule) for test, code, rule in self._boundaries if test(dict(point))), None
+        )
+
+    def _call(self, family: Any, args: tuple[Any, ...]) -> Value:
+        if not isinstance(family, PublishedFamily):
+            return self._helper(family, args)
+        is_own = family.name == OWN
+        values = self.values if is_own else family.published.values
+        position = None
+        if all(type(arg) is int for arg in args):
+            position = (self.layout if is_own else family.published).position(args)
+        elif not is_own or family not in self._summed:
+            raise SeqgenError(f"{family.label(args)} has an index that is no integer")
+        if position is not None and position >= len(values):
+            raise _Unlisted(True)
+        if position is not None:
+            if is_own:
+                self._latest, self._last_indices = max(self._latest, position), args
+            return values[position]
+        if is_own and (given := self._boundary(args)) and not given[1].statement.is_recursive:
+            value: Value = given[0](dict(zip("nk", args, strict=False)))
+            return value
+        if self._is_series:
+            return 0
+        if family not in self._summed and not args[1:]:
+            raise _Unlisted(False)
+        self._is_lenient = True
+        return 0
+
+    def _helper(self, family: Family, args: tuple[Any, ...]) -> Value:
+        if (family, args) not in self._memo:
+            if family.is_zero_at(args):
+                return 0
+            variables = dict(zip(family.args, args, strict=True))
+            family.check(variables)
+            self.budget.spend(50)
+            tree = (*family.initial[args[0] - family.offset :], family.body)[0]
+            if tree not in self._helpers:
+                self._helpers[tree] = self._compiler.compile(tree)
+            self._memo[family, args] = self._helpers[tree](variables)
+        return self._memo[family, args]

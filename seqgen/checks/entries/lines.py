@@ -1,0 +1,123 @@
+"""The verdicts on one line of an entry. Whatever may have been misread never fails."""
+
+import re
+from collections.abc import Collection, Mapping
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from seqgen.catalog.published import CALLABLE_ENTRY
+from seqgen.checks.entries import constants
+from seqgen.checks.entries.comparison import OWN
+from seqgen.checks.entries.risks import risk
+from seqgen.checks.entries.trial import Trial
+from seqgen.checks.entries.verdicts import STATUSES, Verdict
+from seqgen.errors import SeqgenError, excerpt
+from seqgen.limits import Budget, Limits
+from seqgen.notation.clauses import Leftover
+from seqgen.notation.lines import read_line
+from seqgen.notation.readings import Readings
+from seqgen.notation.statements import Statement, Subject, meaning, subject_of
+from seqgen.notation.translation import names_in
+from seqgen.oeis.entries import Entry
+
+_MOST_READINGS = 6
+# Readings that are tried where the statement has this, though the usual one is not in doubt.
+_SILENT_READINGS = {
+    "binomial": r"binomial\([^,]*-",
+    "maple": r"binomial\([^,]*-[^,]*,[^,]*-",
+    "root": r"\^[0-9]+/2",
+    "rows": r"y=k\)",
+    "range": r"^a\([0-9]+\*",
+}
+_HARMLESS = re.compile(r"(?i:see|cf\.)\s|[^=]*~|[A-Z][A-Za-z' -]*(?:numbers|sequence)$")
+_TABLE_NAME = re.compile(r"\b([TtA]) ?[(\[] ?[a-n0-9][^(),]*,")
+
+
+class _Reading(NamedTuple):
+    statements: list[Statement]
+    leftovers: list[Leftover]
+    caution: str  # why it may not be about the entry's terms at all
+
+    @property
+    def claims(self) -> list[Statement]:
+        """Initial values are checked with the recurrence that they start."""
+        return [one for one in self.statements if one.subject == OWN and not one.cell]
+
+
+class LineChecker:
+    def __init__(self, entry: Entry, called: Mapping[str, Entry], limits: Limits) -> None:
+        self.entry, self.called, self.budget = entry, called, Budget(limits)
+
+    def check(self, text: str, caution: str = "") -> list[Verdict]:
+        """`caution` says why the line may not stand alone, if it may not."""
+        try:
+            usual = self._read(text, ())
+        except SeqgenError as error:
+            return [Verdict("unread", error.args[0])]
+        cautions = [usual.caution, caution] + [
+            f"it rests on words that are not read, {excerpt(one.text)!r}"
+            for one in usual.leftovers
+            if not _HARMLESS.match(one.text)
+        ]
+        caution = next(filter(None, cautions), "")
+        verdicts = [self._best(text, usual, place, caution) for place in range(len(usual.claims))]
+        unread = [one for one in usual.leftovers if one.is_formula]
+        if not verdicts and not unread:
+            cause = "it only states terms" if usual.statements else "it has no formula"
+            unread = usual.leftovers[:1] or [Leftover("", cause, False)]
+        return verdicts + [Verdict("unread", one.cause, statement=one.text) for one in unread]
+
+    def _read(self, text: str, others: Collection[str]) -> _Reading:
+        entry, readings = self.entry, Readings(others)
+        line, aliases, caution = read_line(text, readings), [entry.oeis], ""
+        has_terms = any(OWN in names_in(side) for one in line.clauses for side in one.sides)
+        is_of_digits = constants.is_decimal(entry) and not has_terms
+        if is_of_digits and (
+            digits := list(constants.statements(line, entry, self.called, readings))
+        ):
+            is_plain = text.lower().startswith(("equals", "also equals"))
+            return _Reading(
+                digits, line.leftovers, "" if is_plain else "it may be about another number"
+            )
+        if {"tabl", "tabf"}.intersection(entry.keywords):
+            aliases += _TABLE_NAME.findall(text)
+        if (name := subject_of(line)) not in (OWN, *aliases) and not CALLABLE_ENTRY.match(name):
+            aliases.append(name)
+            caution = f"{name} may not be the entry's sequence"
+        return _Reading(*meaning(line, Subject(OWN, aliases, entry.offset or 0), readings), caution)
+
+    def _tried(self, reading: _Reading, place: int, others: Collection[str]) -> Verdict:
+        trial = Trial(self.entry, reading.statements, self.called, others, self.budget)
+        return trial.verdict(reading.claims[place])
+
+    def _best(self, text: str, usual: _Reading, place: int, caution: str) -> Verdict:
+        """Under the usual reading or, if that does not hold, under the best of the others."""
+        self.budget.restart()
+        statement, verdict = usual.claims[place], self._tried(usual, place, ())
+        unplaced = {oeis for oeis in verdict.uses if self.called[oeis].offset is None}
+        kinds = {doubt.kind for doubt in statement.doubts if doubt.kind} | unplaced
+        kinds |= {
+            kind for kind, sign in _SILENT_READINGS.items() if re.search(sign, str(statement))
+        }
+        choices = (others for size in (1, 2) for others in combinations(sorted(kinds), size))
+        for others in islice(choices, _MOST_READINGS):
+            if verdict.status == "holds" or self.budget.steps_left < self.budget.limits.steps / 2:
+                break
+            again = self._read(text, others)
+            is_alike = len(again.claims) == len(usual.claims)
+            if is_alike and (again.claims[place] != statement or unplaced.intersection(others)):
+                found = self._tried(again, place, others)
+                if found.status != "fails" and STATUSES.index(found.status) < STATUSES.index(
+                    verdict.status
+                ):
+                    verdict = found
+        if unplaced and verdict.status in ("shifted", "fails"):
+            return verdict.doubted(f"the offset of {min(unplaced)} is not known")
+        if verdict.shift and statement.label == "transform":
+            # A transform gives the terms, and says nothing of their indices.
+            return verdict._replace(status="holds")
+        if verdict.status == "fails" and (
+            cause := caution or risk(statement, usual.statements, self.entry)
+        ):
+            return verdict.doubted(cause)
+        return verdict

@@ -1,0 +1,139 @@
+"""Where entries and their b-files come from: files, the index, and the site."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+
+from seqgen.errors import SeqgenError, UnavailableError, excerpt
+from seqgen.limits import Limits
+from seqgen.notices import warn
+from seqgen.oeis.bfile import bfile_name, read_bfile
+from seqgen.oeis.entries import Entry, Skipped, parse_entries, read_entries
+from seqgen.oeis.evidence import Evidence, from_bfile
+from seqgen.oeis.pins import load_pins
+from seqgen.oeis.sources import Sources, gather
+from seqgen.paths import home
+from seqgen.progress import Progress
+from seqgen.search.index.reader import Index
+
+_MOST_BYTES = 5_000_000
+_REMEDY = "add it with `seqgen index --entries PATH`, or use --online"
+
+
+def is_path(word: str) -> bool:
+    """Anything that is not written as an A-number, or that exists."""
+    is_anumber = re.fullmatch(r"(?i)\s*(?:\S*oeis\.org/\S*|A?[0-9]+[.,;]?)\s*", word)
+    return not is_anumber or (len(word) < 200 and Path(word).exists())
+
+
+def fetch_entry(oeis: str, sources: Sources) -> Entry:
+    from seqgen.oeis.client import Client
+
+    client, body = Client(sources.delay, sources.timeout), io.BytesIO()
+    client.download(f"/search?q=id:{oeis}&fmt=text", body, _MOST_BYTES, attempts=1)
+    text = body.getvalue().decode(errors="replace")
+    entries = parse_entries(text.split("\n"), client.url, Skipped())
+    if found := next((entry for entry in entries if entry.oeis == oeis), None):
+        return found
+    if "No results" in text:
+        raise UnavailableError(f"the site has no entry {oeis}: the number is not allocated")
+    start = excerpt(" ".join(text[:200].split()))
+    raise UnavailableError(f"{client.url} answered with something other than {oeis} ({start!r})")
+
+
+class Shelf:
+    """The entries of the given files outrank those of the index."""
+
+    def __init__(
+        self, index: Index | None, paths: Sequence[Path], sources: Sources, limits: Limits
+    ) -> None:
+        self.index, self.paths, self.limits = index, paths, limits
+        skipped, self._count = Skipped(), 0
+        self._in_files: dict[int, Entry] = {}
+        for entry in self._read(skipped):
+            self._count += 1
+            self._in_files[entry.number] = entry._replace(name="", formulas=(), signatures=())
+        if skipped.count:
+            warn(f"left out {skipped.count} that could not be read: {'; '.join(skipped.causes)}")
+        folders = [path if path.is_dir() else path.parent for path in paths]
+        if sources.folder and not sources.folder.is_dir():
+            raise SeqgenError(f"cannot read the folder {sources.folder}")
+        self._bfiles = {
+            file.name.lower(): file
+            for folder in (*folders, *filter(None, [sources.folder]))
+            for file in folder.glob("[bB][0-9]*.[tT][xX][tT]")
+        }
+
+    def _read(self, skipped: Skipped) -> Iterator[Entry]:
+        for path in self.paths:
+            before = skipped.count
+            try:
+                yield from read_entries(path, self.limits, skipped)
+            except SeqgenError:
+                # The one entry's own fault says more than that there is no entry.
+                if skipped.count == before + 1 and skipped.causes:
+                    raise SeqgenError(skipped.causes[-1]) from None
+                raise
+
+    def given(self, named: Sequence[Entry]) -> tuple[Iterable[Entry], int]:
+        """These, then those of the files, and how many they are."""
+        return chain(named, self._read(Skipped())), len(named) + self._count
+
+    def all_entries(self) -> tuple[Iterable[Entry], int]:
+        count = self.index.count_detailed() if self.index else 0
+        if self.index is None or not count:
+            raise UnavailableError("the index has no entries; run `seqgen index --entries PATH`")
+        return self.index.detailed_entries(), count
+
+    def named(self, oeis: str) -> Entry:
+        number = int(oeis[1:])
+        return (self.index and self.index.entry(number)) or Entry(number, "")
+
+    def lack(self, entry: Entry) -> str:
+        """Why the entry cannot be checked, if it cannot."""
+        if entry.is_unallocated:
+            return "the number is reserved, and has no terms yet"
+        if entry.offset is not None and entry.data:
+            return ""
+        if entry.is_withdrawn and not entry.data:
+            return "the entry is withdrawn, and lists no terms"
+        if entry.formulas or entry.keywords or entry.number in self._in_files:
+            return "the entry has no offset; give it on a %O line"
+        return f"the index does not have its formulas; {_REMEDY}"
+
+    @cached_property
+    def _pins(self) -> dict[str, Evidence]:
+        return load_pins(None)
+
+    def callable(self, oeis: str) -> Entry | None:
+        """The terms, the offset and the keywords alone."""
+        entry = self._in_files.get(int(oeis[1:])) or self.named(oeis)
+        if entry.offset is None and (pin := self._pins.get(oeis)):
+            return Entry(entry.number, ",".join(pin.values), offset=pin.indices.start)
+        return entry._replace(name="", formulas=(), signatures=()) if entry.data else None
+
+    def with_bfile(self, entry: Entry) -> Entry | None:
+        """The entry with the terms of its b-file, if one is at hand and goes further."""
+        name = bfile_name(entry.oeis)
+        found: object = None
+        try:
+            if name in self._bfiles:
+                found = from_bfile(read_bfile(self._bfiles[name], self.limits))
+            elif name in self._cached:
+                found = gather([entry.oeis], Sources(), {}, self.limits, Progress())[entry.oeis]
+        except SeqgenError as error:
+            warn(f"{entry.oeis}: its b-file is left out: {error}")
+        if not isinstance(found, Evidence):
+            return None
+        terms, values = entry.terms, list(found.values[: -1 if found.ends_in_open_term else None])
+        if found.indices.start != entry.offset or values[: len(terms)] != terms[: len(values)]:
+            warn(f"{entry.oeis}: its b-file is left out, since it differs from the entry's terms")
+            return None
+        return entry._replace(data=",".join(values)) if len(values) > len(terms) else None
+
+    @cached_property
+    def _cached(self) -> set[str]:
+        return {file.name for file in (home() / "bfiles").glob("b*.txt")}

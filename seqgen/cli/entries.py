@@ -1,0 +1,52 @@
+"""`entry`."""
+
+from pathlib import Path
+
+import click
+
+from seqgen.checks.entries.run import check_entries
+from seqgen.cli.console import Terminal
+from seqgen.cli.options import PATH, command, jobs_option, network_options
+from seqgen.cli.verify import deliver, report_options
+from seqgen.limits import Limits
+from seqgen.oeis.sources import Sources
+from seqgen.report.entries import entries_report
+
+
+@command("entry")
+@click.argument("words", metavar="[A-NUMBER|FILE|FOLDER]...", nargs=-1)
+@click.option("--all", "everything", is_flag=True, help="Every entry that the index has in full.")
+@click.option("--online", is_flag=True, help="Get the one entry from the OEIS.")
+@click.option("--bfiles", type=PATH, metavar="DIR", help="Use the b-files in this folder too.")
+@network_options
+@jobs_option(0)
+@report_options
+def entry_command(
+    words: tuple[str, ...],
+    everything: bool,
+    online: bool,
+    bfiles: Path | None,
+    delay: float,
+    timeout: float,
+    jobs: int,
+    strict: bool,
+    verbose: bool,
+    style: str,
+    output: Path | None,
+    catalog: Path | None,
+    limits: Limits,
+) -> None:
+    """Check OEIS entries' own formulas against their terms.
+
+    A-numbers come from the index, once `seqgen index --entries` has added them. Files and
+    folders are in the OEIS's internal format.
+
+    \b
+    Examples:
+      seqgen entry A005251 -v
+      seqgen entry draft.seq
+      seqgen entry --all --format json -o verdicts.json
+    """
+    sources = Sources(bfiles, False, delay, timeout)
+    entries = check_entries(words, everything, online, sources, jobs, limits, Terminal())
+    deliver(entries_report(entries), strict, verbose, style, output)
