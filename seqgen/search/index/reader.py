@@ -28,6 +28,7 @@ FORMAT = 2
 BUCKET_SHIFT, CHECK_MASK, NUMBER_BITS = 16, 0xFFF, 20
 _POSTINGS_PER_CANDIDATE = 250
 _CITATIONS_OF_THE_WELL_KNOWN = 8
+_COMMONEST_OPENING = 10
 _FEW = 12
 _KEYS_REMEMBERED = 2000
 _TERMS = re.compile("(?:-?+[0-9]++(?:,-?+[0-9]++)*+)?")
@@ -172,7 +173,8 @@ class Index:
             ):
                 break
             votes.update(filed)
-        opening = Counter(chain.from_iterable(map(self._filed_under, openings)))
+        starts = map(self._filed_under, openings)
+        opening = Counter(chain(*(one for one in starts if len(one) < _COMMONEST_OPENING * count)))
         favoured = {number: 2 * tally + votes.get(number, 0) for number, tally in opening.items()}
         best = {*self._most_voted(votes, count), *self._most_voted(favoured, count // 2)}
         return self._brief_entries(best, is_wanted)

@@ -65,12 +65,16 @@ def lead(terms: Terms) -> int:
 
 
 class Aligner:
-    def __init__(self, terms: Terms) -> None:
-        self.terms, self.bits, self.lead = list(terms), information(terms), lead(terms)
+    """Leading zeros and ones are a matter of convention, and so are the first `loose` terms."""
+
+    def __init__(self, terms: Terms, loose: int = 0) -> None:
+        self.terms, self.bits = list(terms), information(terms)
+        blank = next((place for place, term in enumerate(terms) if term is not None), 0)
+        self.lead = blank + max(lead(terms[blank:]), loose - blank)
         self.total_bits = sum(self.bits)
         self._unknown = {place for place, term in enumerate(terms) if term is None}
         self._anchor = min(3, len(terms))
-        self._fewest = min(_FEWEST_BEFORE_A_MISS, len(terms) - self.lead - len(self._unknown))
+        self._fewest = min(_FEWEST_BEFORE_A_MISS - 2, len(terms) - self.lead)
         self._places: dict[tuple[int | None, ...], list[int]] = {}
         skipped = max(0, min(leading_zeros(terms) - 1, len(terms) - self._anchor))
         for place, window in enumerate(self._windows(terms[skipped:]), skipped):
@@ -97,7 +101,7 @@ class Aligner:
             while start > max(0, -shift) and self.terms[start - 1] == entry[start - 1 + shift]:
                 start -= 1
             tails.append(Alignment(start, shift, *self._agreement(start, stop)))
-        return max(tails, key=_worth, default=None)
+        return max(tails, key=self._worth, default=None)
 
     def align(self, entry: list[int], with_gaps: bool = False) -> Alignment | None:
         shifts = self._likely_shifts(entry)
@@ -110,7 +114,7 @@ class Aligner:
         if with_gaps and shifts:
             # First, so that a skipped term is not taken for a wrong last one.
             alignments[:0] = [one for shift in shifts[:2] for one in self._gapped(entry, shift)]
-        return max(alignments, key=_worth, default=None)
+        return max(alignments, key=self._worth, default=None)
 
     def _agreement(self, start: int, stop: int, left_out: Sequence[int] = ()) -> tuple[int, float]:
         lost = {place for place in (*left_out, *self._unknown) if start <= place < stop}
@@ -126,11 +130,7 @@ class Aligner:
         wrong = [place for place, (mine, its) in pairs if mine != its and mine is not None]
         if stop - start - len(wrong) < self._fewest:
             return None
-        # Either side may start with zeros and ones of its own convention.
-        skipped = self.lead
-        if shift < _LONGEST_LEAD:
-            skipped = max(skipped, min(lead(entry) - shift, skipped + 2))
-        start = max([start, *(place + 1 for place in wrong if place < skipped)])
+        start = max([start, *(place + 1 for place in wrong if place < self.lead)])
         wrong = [place for place in wrong if place >= start]
         if wrong and len(wrong) * 4 > stop - start:
             # It parts for good: agreement after that is chance.
@@ -158,6 +158,6 @@ class Aligner:
                     if agreed >= _FEWEST_BEFORE_A_MISS:
                         yield Alignment(start, shift, agreed, bits, [place], gap)
 
-
-def _worth(alignment: Alignment) -> float:
-    return alignment.bits - _BITS_FOR_A_MISS * min(2, len(alignment.misses))
+    def _worth(self, alignment: Alignment) -> float:
+        faults = min(2, len(alignment.misses)) + (alignment.start > self.lead)
+        return alignment.bits - _BITS_FOR_A_MISS * faults

@@ -33,15 +33,11 @@ class Hit(NamedTuple):
     def is_whole(self) -> bool:
         """The entry spans the query, but for leading zeros and ones."""
         terms, alignment = self.aligner.terms, self.alignment
-        # A transform's first term is often a matter of convention.
-        skipped = max(
-            self.aligner.lead,
-            bool(self.view.name),
-            *(place + 1 for place in range(3) if terms[place : place + 1] == [None]),
-        )
         reaches_end = len(terms) + alignment.shift + alignment.gap <= len(self.theirs)
         telling = sum(map(bool, self.aligner.bits))
-        return alignment.start <= skipped and reaches_end and 2 * alignment.agreed >= telling
+        return (
+            alignment.start <= self.aligner.lead and reaches_end and 2 * alignment.agreed >= telling
+        )
 
     @property
     def is_exact(self) -> bool:

@@ -28,16 +28,17 @@ def find_families(
     core = list(takewhile(UNKNOWN.__ne__, terms[skipped : skipped + _COMPARED_FROM_DISK]))
     if not core:
         return []
-    tabulated = load_family_terms(catalog, False, progress)
+    # A fast-growing family has fewer terms on disk than the query has.
+    start = f",{','.join(core[:5])},"
+    tabulated = load_family_terms(catalog, False, progress, start)
     if any("/" in term for term in terms):
-        tabulated += load_family_terms(catalog, True, progress)
+        tabulated += load_family_terms(catalog, True, progress, start)
     found: list[tuple[int, int, int, FamilyTerms]] = []
     needle = f",{','.join(core)},"
     for row in tabulated:
-        # A fast-growing family has fewer terms on disk than the needle.
         at = row.terms.find(needle)
-        if at < 0 and len(core) > 5 and len(row.terms) < len(needle) + 20:
-            at = row.terms.find(f",{','.join(core[:5])},")
+        if at < 0 and len(row.terms) < len(needle) + 20:
+            at = row.terms.find(start)
         if at >= 0:
             shift = row.terms.count(",", 0, at) - skipped
             found.append((abs(shift + row.offset), len(found), shift, row))

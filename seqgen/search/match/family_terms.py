@@ -1,9 +1,9 @@
 """The first terms of every family over the search grid, kept on disk for quick searching."""
 
-import hashlib
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+from zlib import adler32, crc32
 
 from seqgen.catalog.sources import builtin_files, user_files
 from seqgen.errors import SeqgenError
@@ -34,36 +34,47 @@ class FamilyTerms(NamedTuple):
 
 
 def load_family_terms(
-    catalog: Path | None, fractions: bool, progress: Progress
+    catalog: Path | None, fractions: bool, progress: Progress, holding: str = ""
 ) -> list[FamilyTerms]:
-    """Of the families with a rational argument if `fractions`, and otherwise of the rest."""
-    digest = hashlib.sha256(f"{__version__} {TERMS} {fractions}".encode())
-    for file in [*builtin_files("families"), *builtin_files("claims"), *user_files(catalog)]:
-        digest.update(read_bytes(file, DEFAULT_LIMITS) + b"\0")
-    path = home() / CACHE_FOLDER / f"{digest.hexdigest()[:24]}.tsv"
-    with suppress(OSError, ValueError):
-        check, _, body = path.read_bytes().partition(b"\n")
-        if check == _checksum(body):
-            rows = (line.split("\t") for line in body.decode().split("\n"))
-            return [
-                FamilyTerms(name, settings, int(offset), terms)
-                for name, settings, offset, terms in rows
-            ]
+    """Of the families with a rational argument if `fractions`, and otherwise of the rest.
+
+    Only the rows that have the text `holding` are read.
+    """
+    wanted = holding.encode()
+    rows = (
+        line.decode().split("\t") for line in _lines(catalog, fractions, progress) if wanted in line
+    )
+    return [
+        FamilyTerms(name, settings, int(offset), terms) for name, settings, offset, terms in rows
+    ]
+
+
+def _lines(catalog: Path | None, fractions: bool, progress: Progress) -> list[bytes]:
+    files = [*builtin_files("families"), *builtin_files("claims"), *user_files(catalog)]
+    texts = [
+        f"{__version__} {TERMS} {fractions}".encode(),
+        *(read_bytes(file, DEFAULT_LIMITS) for file in files),
+    ]
+    joined = b"\0".join(texts)
+    # Importing a stronger hash would take a twentieth of a whole lookup.
+    source = b"%08x%08x%x\n" % (crc32(joined), adler32(joined), len(joined))
+    path = home() / CACHE_FOLDER / f"{source.decode().strip()}.tsv"
+    with suppress(OSError):
+        content = path.read_bytes()
+        if content.startswith(source) and content[-8:] == b"%08x" % crc32(memoryview(content)[:-8]):
+            return content[len(source) : -8].splitlines()
     from seqgen.search.match.tabulate import tabulate
 
     builtin = load_family_terms(None, fractions, progress) if catalog else []
     known = {(row.name, row.settings): row.terms for row in builtin}
-    tabulated = [FamilyTerms(*row) for row in tabulate(catalog, fractions, TERMS, known, progress)]
-    body = "\n".join("\t".join(map(str, row)) for row in tabulated).encode()
+    rows = tabulate(catalog, fractions, TERMS, known, progress)
+    lines = ["\t".join(map(str, row)).encode() for row in rows]
+    content = source + b"\n".join(lines)
     # Only a saving of time, so a home that cannot be written is no failure.
     with suppress(SeqgenError, OSError):
         older = sorted(make_folder(path.parent).glob("*.tsv"), key=lambda one: -one.stat().st_mtime)
         for stale in older[_FILES_KEPT:]:
             stale.unlink()
         with writing(path) as stream:
-            stream.write(_checksum(body) + b"\n" + body)
-    return tabulated
-
-
-def _checksum(body: bytes) -> bytes:
-    return hashlib.sha256(body).hexdigest().encode()
+            stream.write(content + b"%08x" % crc32(content))
+    return lines

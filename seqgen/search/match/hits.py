@@ -1,5 +1,6 @@
 """Find the entries that match some terms, as they stand or in another view."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -12,14 +13,17 @@ from seqgen.search.match.operations import Numbers
 from seqgen.search.match.views import DIRECT, FITS, Lead, View, views
 
 _DIRECT_CANDIDATES = 250
-_OTHER_CANDIDATES = 40
+_OTHER_CANDIDATES, _FEW_CANDIDATES = 40, 5
+_BITS_FOR_A_SURE_TRANSFORM = 26
 _KEYED_TERMS = 250
+_HELD_TERMS = 12
 # A view is first made of so many terms, and of all only if some entry may match.
 _HEAD_TERMS = 20
 _TERMS_IN_SUMS = 200
 _FEWEST_TERMS_VIEWED = 5
+_COST_OF_A_USUAL_VIEW = 9.5
 _PROBED_TERMS = 7
-_MOST_VALUES_TRIED = 16
+_LARGEST_VALUE_TRIED = 15
 _TELLING_BITS = 20
 
 
@@ -33,28 +37,33 @@ def find_hits(
     hits = direct_hits(query, entries, _DIRECT_CANDIDATES, count)
     for view in others:
         if terms := view.of(query):
-            hits += _compared(query, view, _led_by(view, terms, entries))
-    is_settled = sum(hit.view is DIRECT and hit.is_exact for hit in hits) >= count
-    if not is_settled and len(query) >= _FEWEST_TERMS_VIEWED:
-        hits += _wide_search(query, entries)
-        if not any(hit.view is DIRECT and hit.is_exact and hit.is_sure(0) for hit in hits):
-            hits += _compared(
-                query,
-                DIRECT,
-                _opening_but_for_a_slip(DIRECT.of(query[:_HEAD_TERMS]) or (), entries),
-            )
-    return hits
+            hits += _compared(query, view, _led_by(view, terms, entries, _OTHER_CANDIDATES))
+    exact = [hit for hit in hits if hit.view is DIRECT and hit.is_exact]
+    if len(exact) >= count or len(query) < _FEWEST_TERMS_VIEWED:
+        return hits
+    if any(hit.is_sure(0) for hit in exact):
+        # The answer is known. Another is worth the time only if it could be sure too.
+        if exact[0].aligner.total_bits >= _BITS_FOR_A_SURE_TRANSFORM:
+            hits += _wide_search(query, entries, _FEW_CANDIDATES, _COST_OF_A_USUAL_VIEW)
+        return hits
+    slipped = _opening_but_for_a_slip(DIRECT.of(query[:_HEAD_TERMS]) or (), entries)
+    return [
+        *hits,
+        *_wide_search(query, entries, _OTHER_CANDIDATES),
+        *_compared(query, DIRECT, slipped),
+    ]
 
 
 def direct_hits(query: Numbers, entries: Entries, candidates: int, enough: int = 0) -> list[Hit]:
-    """If `enough` entries hold all the terms, near misses are not sought."""
+    """If `enough` entries hold the first terms as they stand, the others are passed over."""
     terms = DIRECT.of(query)
     if not terms:
         return []
     found = sharing_terms(terms, entries, candidates)
-    needle = f",{','.join(map(str, _core(terms)))},"
+    needle = f",{','.join(map(str, terms[lead(terms) :][:_HELD_TERMS]))},"
     holding = [entry for entry in found if needle in f",{entry.data},"]
-    return list(_compared(query, DIRECT, holding if 0 < enough <= len(holding) else found))
+    is_enough = 0 < enough <= len(holding) and len(terms) - lead(terms) >= 3
+    return list(_compared(query, DIRECT, holding if is_enough else found))
 
 
 def _core(terms: Terms) -> Terms:
@@ -103,7 +112,7 @@ def _compared(query: Numbers, view: View, found: Sequence[Entry]) -> Iterator[Hi
         query = query[:_TERMS_IN_SUMS]
     if not found or not (terms := view.of(query)):
         return
-    aligner = Aligner(terms)
+    aligner = Aligner(terms, loose=bool(view.name))
     is_integral = all(term is None or term.denominator == 1 for term in query)
     query_bits = sum(information(query)) if is_integral else None
     for entry in found:
@@ -114,18 +123,20 @@ def _compared(query: Numbers, view: View, found: Sequence[Entry]) -> Iterator[Hi
                 yield hit
 
 
-def _wide_search(query: Numbers, entries: Entries) -> Iterator[Hit]:
+def _wide_search(
+    query: Numbers, entries: Entries, count: int, most_cost: float = math.inf
+) -> Iterator[Hit]:
     head = query[: leading_zeros(query) + _HEAD_TERMS]
     # Views that come to the same terms find the same entries. The table has the plainest first.
     tried = {(tuple(head), DIRECT.theirs)}
     for view in views(head):
-        terms = view.of(head)
+        terms = view.of(head) if view.cost <= most_cost else None
         if terms and (sight := (tuple(terms), view.theirs)) not in tried:
             tried.add(sight)
-            yield from _compared(query, view, _led_by(view, terms, entries))
+            yield from _compared(query, view, _led_by(view, terms, entries, count))
     known = next(iter(_known_runs(DIRECT.of(head) or ())), [])
     for fit in FITS:
-        for entry in _filed_under(fit.lead(known), entries):
+        for entry in _filed_under(fit.lead(known), entries, count):
             if fitted := fit.view(known, keys.integers(entry.terms[: keys.LEADING_TERMS])):
                 yield from _compared(query, fitted, [entry])
 
@@ -134,33 +145,35 @@ def _opening_but_for_a_slip(terms: Terms, entries: Entries) -> list[Entry]:
     """Small terms have no rare windows to outlast a slip, so each slip is undone in turn."""
     known = [term for term in terms if term is not None]
     values = sorted({abs(term) + step for term in known for step in (-1, 0, 1)} - {-1})
-    if len(known) < len(terms) or not 0 < len(values) <= _MOST_VALUES_TRIED:
+    if len(known) < len(terms):
         return []
     texts, mended = keys.unsigned(known), set()
     for place in range(1, min(len(texts), keys.OPENINGS[-1])):
         before, after = texts[:place], texts[place + 1 :]
         mended.add(keys.opening_key([*before, *after]))
-        for value in keys.unsigned(values):
+        for value in keys.unsigned([one for one in values if one <= _LARGEST_VALUE_TRIED]):
             mended |= {keys.opening_key([*before, value, *kept]) for kept in (after, texts[place:])}
     return [entry for key in mended for entry in entries.with_all([key], set, 3)]
 
 
-def _led_by(view: View, terms: Terms, entries: Entries) -> list[Entry]:
+def _led_by(view: View, terms: Terms, entries: Entries, count: int) -> list[Entry]:
     run = max(_known_runs(terms[: leading_zeros(terms) + _HEAD_TERMS]), key=len, default=[])
     if len(run) < 3 or max(map(abs, run)).bit_length() > 3 * keys.LONGEST_TERM:
         return []
     return list(
-        dict.fromkeys(entry for one in view.leads(run) for entry in _filed_under(one, entries))
+        dict.fromkeys(
+            entry for one in view.leads(run) for entry in _filed_under(one, entries, count)
+        )
     )
 
 
-def _filed_under(clue: Lead, entries: Entries) -> list[Entry]:
+def _filed_under(clue: Lead, entries: Entries, count: int) -> list[Entry]:
     """A few windows that any match must have rule out most views at a glance."""
     terms, keyed = clue
     place = max(0, min(max(lead(terms), 1), len(terms) - _PROBED_TERMS))
     found = entries.with_all(
-        keyed(terms[place : place + _PROBED_TERMS]), lambda: keyed(terms[place:]), _OTHER_CANDIDATES
+        keyed(terms[place : place + _PROBED_TERMS]), lambda: keyed(terms[place:]), count
     )
-    if keyed is keys.term_keys and len(found) >= _OTHER_CANDIDATES // 4:
-        found += entries.with_all([keys.opening_key(keys.unsigned(terms))], set, _OTHER_CANDIDATES)
+    if keyed is keys.term_keys and len(found) >= count // 4:
+        found += entries.with_all([keys.opening_key(keys.unsigned(terms))], set, count)
     return found

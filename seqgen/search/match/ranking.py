@@ -14,6 +14,9 @@ _KEYWORD_BITS = {"core": 5, "nice": 1.5}
 _CONCLUSIVE_BITS = 40
 _MOST_LOSS_OF_A_SURE_HIT, _MOST_LOSS_OF_A_WEAK_HIT = 12, 3.5
 _EARLY_START = 3
+_NOISE_BITS = 3
+# With so many views, some famous entry is near almost any small terms.
+_WEIGHT_OF_FAME_IF_INDIRECT = 0.4
 _LOOK_AHEAD, _LOYALTY_BITS = 25, 2
 
 
@@ -63,17 +66,22 @@ def rank(hits: Iterable[Hit], entries: Entries, count: int) -> list[Ranked]:
     def order(place: int) -> tuple[bool, float]:
         hit, number = hits[place], hits[place].entry.number
         standing = fame(hit.entry, citations) + loyalty.get(number, 0) - math.log2(1 + number) / 2
-        return not direct[place], losses[place] + 1.5 * math.log2(
+        standing *= 1 if direct[place] else _WEIGHT_OF_FAME_IF_INDIRECT
+        return not direct[place], losses[place] + 2 * math.log2(
             1 + hit.alignment.entry_start
         ) - standing
 
     best: dict[int, Hit] = {}
     for place in sorted(range(len(hits)), key=order):
         best.setdefault(hits[place].entry.number, hits[place])
-    chosen = sorted(
-        _parts_together(list(best.values()))[: count + 1], key=lambda hit: hit.entry.is_withdrawn
-    )[:count]
-    return [Ranked(hit, hit.is_sure(fame(hit.entry, citations))) for hit in chosen]
+    ranked = [
+        Ranked(hit, hit.is_sure(fame(hit.entry, citations)))
+        for hit in _parts_together(list(best.values()))
+    ]
+    if ranked and ranked[0].is_sure:
+        ranked = [one for one in ranked if not one.hit.view.name or one.hit.evidence > _NOISE_BITS]
+    # One more, so that a withdrawn entry does not take the only place.
+    return sorted(ranked[: count + 1], key=lambda one: one.hit.entry.is_withdrawn)[:count]
 
 
 def _parts_together(hits: list[Hit]) -> list[Hit]:

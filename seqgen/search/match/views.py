@@ -102,10 +102,11 @@ def _parts_of_fractions() -> Iterator[View]:
         ("numerator", lambda t: t.numerator),
         ("denominator", lambda t: t.denominator),
     ):
-        yield View(f"{part}s of your terms", f"{part}(b(n)) = a(n)", 0, _each(take), part=part)
+        yield View(f"{part}s of your terms", f"{part}(b(n)) = a(n)", 8, _each(take), part=part)
     yield _SIGNS_IGNORED._replace(
         name="numerators of your terms, signs ignored",
         formula="|numerator(b(n))| = |a(n)|",
+        cost=12,
         mine=_each(lambda term: abs(term.numerator)),
         part="numerator",
     )
@@ -153,7 +154,7 @@ def _lossy(query: Terms) -> Iterator[View]:
         yield View(
             "complement",
             "b = the positive integers that are not in a",
-            6,
+            4,
             theirs=lambda terms: operations.complement(terms, low, low + 2 * _WIDEST_COMPLEMENT),
             leads=lambda terms: [
                 (operations.complement(terms, low, terms[-1])[:20], keys.term_keys)
