@@ -20,6 +20,7 @@ PAPER = "--catalog examples/classics/paper.toml"
 FILES = {
     # What "2*n" would match, if it were taken for a pattern of file names.
     "2-n": "",
+    "draft.seq": "%I A900000\n%S A900000 1,2,4,8,16,32\n%F A900000 a(n) = 2^n.\n%O A900000 0,2\n",
     "stripped": "A000108 ,1,1,2,5,14,42,132,429,1430,4862,\n",
 }
 # Each command, and a part of what it must print.
@@ -29,6 +30,8 @@ COMMANDS = [
     ("show strings m=0 lo=2", "1 - x - x^2"),
     ("terms 2*n -n 0..3", "0,2,4,6"),
     ("terms strings m=0 lo=2 -n 100000", "68000996377173268029"),
+    ("terms 'E.g.f.: exp(exp(x) - 1)' -n 0..7", "1,1,2,5,15,52,203,877"),
+    ("terms 'a(n) = a(n-1) + a(n-2), a(0) = 0, a(1) = 1' -n 100 --mod 1000", "75"),
     ("table strings --by m -n 0..700 --format bfile -o triangle.txt", ""),
     ("dist longest --by k -n 100 --digits 6", "mean: 5.99178"),
     ("validate", "3 errata"),
@@ -40,6 +43,7 @@ COMMANDS = [
     ("export site/A000225 A000225", "Wrote 1 file"),
     ("check site/A000225/b000225.txt 2^n-1 --strict", "Agrees"),
     ("validate A000225 --fetch --delay 0", "by b-file"),
+    ("entry draft.seq", "1 hold"),
     ("index --stripped stripped", "1 sequence"),
     ("lookup 1,2,5,14,42,132,429", "A000108"),
     *[("plot strings --by m -n 0..20 -o triangle.png", "")] * bool(find_spec("matplotlib")),
