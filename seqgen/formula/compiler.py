@@ -63,9 +63,9 @@ class Compiler(Closures):
         return super().function(node)
 
     def coefficient(self, node: Coefficient) -> Code:
-        from seqgen.formula.series.coefficients import Coefficients
+        from seqgen.formula.series.coefficients import compile_coefficient
 
-        return Coefficients(node, self).at
+        return compile_coefficient(node, self)
 
     def last_index(self, node: Loop, first: int, variables: Variables) -> int:
         from seqgen.formula.intervals import Constants, last_index

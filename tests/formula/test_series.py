@@ -113,6 +113,7 @@ def test_named_series_and_endless_loops_agree_with_pari():
         ("exp(exp(x))/e", "exp(exp(x) - 1)"),
         ("log(2 + 2x) - log(2)", "log(1 + x)"),
         ("cos(I*x) + sin(sqrt(3)x)/sqrt(3)", "cosh(x) + sum(k=0, inf, (-3)^k*x^(2k + 1)/(2k + 1)!)"),
+        ("lambertw(e*(1 + x)*exp(x)) + lambertw(-exp(x - 1/2)*(1/2 - x))", "1/2 + 2x"),
         ("cosh(sqrt(x))", "sum(k=0, inf, x^k/(2k)!)"),
         ("(x^(1/24)*eta(x))^24", "x*prod(k=1, inf, (1 - x^k)^24)"),
         ("(exp(x^50) - 1 - x^50)/x^100", "1/2"),
@@ -122,6 +123,7 @@ def test_named_series_and_endless_loops_agree_with_pari():
         ("solve(A(x), x*A(x)^2 - A(x) + 1 == 0)", "(1 - sqrt(1 - 4x))/(2x)"),
         ("solve(A(x), A^2 == x^2*(25 - x), 0, -5)", "-5x*sqrt(1 - x/25)"),
         ("solve(A(x), A == solve(B(x), B == 1 + x*A*B))", "(1 - sqrt(1 - 4x))/(2x)"),
+        ("solve(A(x), x^40*A == (1 + x^40 - x)/(1 - x) - 1)", "1/(1 - x)"),
         ("solve(T(x), T == x*exp(T))", "-lambertw(-x)"),
         ("solve(A(x), A == 1 + x/A)", "(1 + sqrt(1 + 4x))/2"),
         ("solve(A(x), A == A(x^2)/(1 - x), 1)", "1/prod(k=0, inf, 1 - x^(2^k))"),
@@ -142,6 +144,18 @@ def test_equations_with_compositions_count_trees():
     assert coefficients(rooted, 11) == [0, 1, 1, 2, 4, 9, 20, 48, 115, 286, 719]
     assert coefficients(rooted, 31)[30] == 354426847597
     assert coefficients("solve(A(x), A == 1 + x*A(x*A(x)))", 8) == [1, 1, 1, 2, 5, 16, 59, 246]
+
+
+def test_a_series_may_be_made_of_its_own_earlier_coefficients(run, tmp_path):
+    (tmp_path / "trees.toml").write_text(
+        '[family.t]\nformula = "coeff(x*prod(k=1, inf, (1 - x^k)^(-t(k))), x=n)"\n'
+        '[family.u]\nformula = "coeff(x/prod(k=1, n - 1, (1 - x^k)^u(k)), x=n)"\n'
+    )
+    for name in "tu":
+        for span, expected in (("0..9", "0,1,1,2,4,9,20,48,115,286"), ("30", "354426847597")):
+            assert (
+                run("terms", name, "-n", span, "--catalog", "trees.toml").stdout == expected + "\n"
+            )
 
 
 def test_a_free_coefficient_is_asked_for_even_far_out():
@@ -168,6 +182,7 @@ def test_a_choice_between_solutions_is_said_aloud():
         ("coeff(prod(j=1, n, 1/(1 - y*x^j)), x=n, y=k)", "coeff(x^k/prod(j=1, k, 1 - x^j), x=n)"),
         ("coeff(sum(j=0, inf, y^j)/(1 - x*y), x=n, y=k)", "[k >= n]"),
         ("coeff(sum(j=1, inf, x^j/(1 - y - x^j)), x=n, y=k)", "sum(d|n, binomial(d + k - 1, k))"),
+        ("coeff(sum(j=0, inf, y^j/prod(i=1, j, 1 - i*x)), x=n, y=k)", "stirling2(n + k, k)"),
         ("coeff(1/(y - x), x=n, y=-k)", "[k == n + 1]"),
         ("coeff(1/(1/(1 - y) - 1/(1 - y) + x), x=n - 1, y=k)", "[n == k == 0]"),
         ("coeff(1/(1 - x - y - z), x=n, y=k, z=2)", "(n + k + 2)!/(n!*k!*2)"),
@@ -247,6 +262,7 @@ def test_a_range_expands_its_series_only_a_few_times(series, last, start, monkey
         ("coeff(1/(1 - x*t), t=2)", UndecidedError, "inside a series"),
         ("solve(A(x), A == A + x)", UndecidedError, "does not fix|satisfies"),
         ("solve(A(x), A == 1 + x*A, 1, 2)", UndecidedError, "satisfies the equation"),
+        ("solve(A(x), A''(x) == exp(A'(x)), 0)", UnderdeterminedError, "coefficient of x.1"),
         ("solve(A(x), A^2 == x)", UndecidedError, "satisfies the equation"),
     ],
 )

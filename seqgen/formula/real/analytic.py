@@ -118,10 +118,12 @@ class Analytic(Field):
     def lambertw(self, value: Scalar) -> Any:
         if value == 0:
             return 0
-        above_branch_point = self.sign(self.add(value, self.exp(-1)))
-        if above_branch_point < 0:
+        for weight in terms_of(value).values():
+            if weight >= -1 and value == self.multiply(weight, self.exp(weight)):
+                return weight
+        if self.sign(self.add(value, self.exp(-1))) < 0:
             raise SeqgenError("lambertw takes a number from -1/e on")
-        return lone(Symbol("lambertw", value)) if above_branch_point else -1
+        return lone(Symbol("lambertw", value))
 
     def gamma(self, value: Scalar) -> Any:
         if isinstance(value, Real):

@@ -73,8 +73,14 @@ class Calculus(Ring):
                 slope = self.multiply(self.derivative(value, rank), root)
             case "lambertw" if constant == 0:
                 return self.power_sum(_lambert_weights(), value)
+            case "lambertw":
+                # With w = W(c), W(c + r) = w + t where (w + t)*exp(t) - w = r*w/c.
+                w, t = self.apply(name, constant), monomial(rank)
+                left = self.add(self.multiply(self.add(w, t), self.apply("exp", t)), -w)
+                right = self.multiply(rest, self.divide(w, constant))
+                return self.add(w, self.compose(self.reversion(left, rank), {rank: right}))
             case _:
-                raise UndecidedError(f"{name} of this series is not supported")
+                raise UndecidedError(f"{name} of a series is not supported")
         return self.add(self.apply(name, constant), self.integral(slope, rank))
 
     def without_constant(self, series: Series) -> Any:

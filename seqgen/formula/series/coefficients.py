@@ -8,16 +8,25 @@
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from seqgen.errors import SeqgenError, UndecidedError
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import floor_divide, integer
-from seqgen.formula.closures import Closures, Variables
+from seqgen.formula.closures import Closures, Code, Variables
 from seqgen.formula.nodes import Call, Coefficient, Literal, Node
 from seqgen.formula.series import bounds
 from seqgen.formula.series.compiler import SeriesCompiler
-from seqgen.formula.series.truncated import Order, TooShort, rank_of, size_in_bytes
+from seqgen.formula.series.loops import DivergentError
+from seqgen.formula.series.truncated import (
+    Order,
+    TooShort,
+    coefficient_in,
+    is_whole,
+    rank_of,
+    size_in_bytes,
+)
 from seqgen.formula.values import INF, Infinity
 
 _EXPANSIONS_KEPT = 256
@@ -38,16 +47,21 @@ class _Expansion(NamedTuple):
     value: Any
     spans: list[int]
     proof: bounds.Proof
+    is_whole: bool  # it has no negative powers
+
+    def shortfall(self, exponents: Sequence[int]) -> _Short | None:
+        value = self.value
+        for rank, exponent in enumerate(exponents):
+            if rank_of(value) == rank and value.order is not INF and exponent >= value.order:
+                return _Short(rank, exponent - value.order)
+            if rank + 1 < len(exponents):
+                value = coefficient_in(value, rank, exponent)
+        return None
 
     def at(self, exponents: Sequence[int]) -> Any:
         value = self.value
         for rank, exponent in enumerate(exponents):
-            if rank_of(value) != rank:
-                value = 0 if exponent else value
-            elif exponent >= value.order:
-                return _Short(rank, exponent - value.order)
-            else:
-                value = value.at(exponent)
+            value = coefficient_in(value, rank, exponent)
         return value
 
 
@@ -72,14 +86,15 @@ class _Expansions:
         """An expansion that holds the coefficient."""
         key = tuple([variables[name] for name in self.parameters])
         expansion = self.kept.get(key)
-        if expansion and type(expansion.at(exponents)) is not _Short:
+        if expansion and expansion.shortfall(exponents) is None:
             return expansion
-        spans = [max(1, exponent + 1) for exponent in exponents]
+        # From the shortest start, the series is carried just as far as it must be.
+        spans = [1] * len(exponents)
         if looks_ahead:
             before = expansion.spans if expansion else [_FIRST_SPAN // 2] * len(spans)
             spans = [
-                old if expansion and new <= old else max(new, 2 * old)
-                for old, new in zip(before, spans, strict=True)
+                old if expansion and exponent < old else max(exponent + 1, 2 * old)
+                for old, exponent in zip(before, exponents, strict=True)
             ]
         expansion = self._reach(variables, exponents, spans)
         size = size_in_bytes(expansion.value)
@@ -91,7 +106,7 @@ class _Expansions:
 
     def _reach(self, variables: Variables, exponents: list[int], spans: list[int]) -> _Expansion:
         """Terms cancel, so how far to carry a series shows only afterwards."""
-        hopeless = (_SEARCHED_SPAN + 8 * max(spans)) // len(spans) ** 2
+        hopeless = (_SEARCHED_SPAN + 8 * max(*spans, *exponents)) // len(spans) ** 2
         for attempt in itertools.count():
             try:
                 expansion = self._expand(variables, spans)
@@ -100,7 +115,7 @@ class _Expansions:
                     break
                 spans = [2 * span + _FIRST_SPAN for span in spans]
                 continue
-            if type(short := expansion.at(exponents)) is not _Short:
+            if (short := expansion.shortfall(exponents)) is None:
                 return expansion
             if attempt > _MOST_ATTEMPTS and not self.is_rational:
                 break
@@ -121,10 +136,36 @@ class _Expansions:
         if isinstance(value, Infinity):
             raise SeqgenError(f"a coefficient cannot be {value}")
         reaches = {key: loop.reaches for key, loop in compiler.loops.items()}
-        return _Expansion(value, spans, bounds.Proof.of(compiler.watched, reaches))
+        return _Expansion(value, spans, bounds.Proof.of(compiler.watched, reaches), is_whole(value))
 
 
-class Coefficients:
+def compile_coefficient(node: Coefficient, plain: Closures) -> Code:
+    straight = _Coefficients(node, plain)
+    if len(node.variables) != 2 or Literal(INF) not in nodes.walk(node.series):
+        return straight.at
+    # A sum of a triangle's columns converges in the second variable only.
+    turned = _Coefficients(
+        Coefficient(node.series, node.variables[::-1], node.exponents[::-1]), plain
+    )
+    is_turned = False
+
+    def run(variables: Variables) -> Any:
+        nonlocal is_turned
+        if is_turned:
+            with suppress(SeqgenError):
+                return turned.at(variables, only_whole=True)
+        try:
+            return straight.at(variables)
+        except DivergentError:
+            with suppress(UndecidedError):
+                value, is_turned = turned.at(variables, only_whole=True), True
+                return value
+            raise
+
+    return run
+
+
+class _Coefficients:
     def __init__(self, node: Coefficient, plain: Closures) -> None:
         self.budget = plain.budget
         self.exponents = [plain.rational(exponent) for exponent in node.exponents]
@@ -137,26 +178,33 @@ class Coefficients:
         self.looks_ahead = True
         self.is_busy = False
 
-    def at(self, variables: Variables) -> Any:
+    def at(self, variables: Variables, only_whole: bool = False) -> Any:
+        """Without negative powers, a series is the same whichever variable comes first."""
         exponents = [integer(code(variables), "an exponent") for code in self.exponents]
         self.budget.spend(10)
+        expansion = self._find(variables, exponents)
+        if only_whole and not expansion.is_whole:
+            raise UndecidedError("the series has negative powers")
+        return expansion.at(exponents)
+
+    def _find(self, variables: Variables, exponents: list[int]) -> _Expansion:
         if self.is_busy:
             # The series is part of a recurrence, whose later terms do not exist yet.
             self.looks_ahead = False
         if not self.looks_ahead:
-            return self.as_written.find(variables, exponents, False).at(exponents)
+            return self.as_written.find(variables, exponents, False)
         self.is_busy = True
         try:
             return self._with_foresight(variables, exponents)
         except SeqgenError:
             # Only what the coefficient itself needs may refuse it.
-            value = self.as_written.find(variables, exponents, False).at(exponents)
+            expansion = self.as_written.find(variables, exponents, False)
             self.looks_ahead = False
-            return value
+            return expansion
         finally:
             self.is_busy = False
 
-    def _with_foresight(self, variables: Variables, exponents: list[int]) -> Any:
+    def _with_foresight(self, variables: Variables, exponents: list[int]) -> _Expansion:
         def last_index(key: int) -> int:
             return floor_divide(self.highs[key](variables), 1, self.budget)
 
@@ -167,5 +215,5 @@ class Coefficients:
                 self.opened = None
             else:
                 if exponents[0] < expansion.proof.agreement(opened.series, last_index):
-                    return expansion.at(exponents)
-        return self.as_written.find(variables, exponents, True).at(exponents)
+                    return expansion
+        return self.as_written.find(variables, exponents, True)

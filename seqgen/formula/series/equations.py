@@ -12,14 +12,22 @@ from typing import Any, NamedTuple
 from seqgen.errors import LimitError, SeqgenError, UndecidedError, UnderdeterminedError
 from seqgen.formula.digits import brief
 from seqgen.formula.series.calculus import Calculus
-from seqgen.formula.series.truncated import Order, TooShort, is_blank, monomial, rank_of
+from seqgen.formula.series.truncated import (
+    Order,
+    TooShort,
+    coefficient_in,
+    is_blank,
+    monomial,
+    rank_of,
+)
 from seqgen.formula.values import INF, Number
 from seqgen.notices import warn
 
 _SIZES: list[Number] = [*range(1, 13), Fraction(1, 2), Fraction(1, 3), Fraction(1, 4)]
 _NONZERO_TRIES = [sign * size for size in _SIZES for sign in (1, -1)]
 _LOOKAHEAD = 4
-_SPARE_SPAN = 24
+_MOST_ROOTS = 5
+_SPARE_SPAN, _LONGEST_SPARE = 6, 384
 _NEWTON_FROM = 8
 
 
@@ -98,11 +106,6 @@ class Solver:
             return value.start, lead
         return next(term for term in value.terms() if not is_blank(term[1]))
 
-    def _coefficient(self, value: Any, exponent: Number) -> Any:
-        if rank_of(value) == self.rank:
-            return value.at(exponent)
-        return 0 if exponent else value
-
     def _advance(self, progress: _Progress, lookahead: int) -> _Progress:
         return self._linear_step(progress) or self._search(progress, lookahead)
 
@@ -124,25 +127,15 @@ class Solver:
                 return None
         if (first := self._first_term(base)) and first[0] < exponent:
             raise self._unsolvable(progress.size)
-        value = ring.divide(-self._coefficient(base, exponent), slope)
+        value = ring.divide(-coefficient_in(base, self.rank, exponent), slope)
         return _Progress(self._with(progress, value), progress.size + 1, lag)
 
     def _search(self, progress: _Progress, lookahead: int) -> _Progress:
         """Where the equation for a coefficient is not linear, try the small numbers."""
         name, variable, count = self.equation.name, self.equation.variable, progress.size
-        tries = [*_NONZERO_TRIES, 0] if count else [0, *_NONZERO_TRIES]
-        valued = {}
-        for tried, value in enumerate(tries):
-            if (residual := self._trial(progress, value)) is not None:
-                valued[value] = residual
-            elif tried >= _LOOKAHEAD and list(valued) == [0]:
-                break  # as in A(A(x)), which has a value only if A(0) = 0
-        if not valued:
-            raise self.failure
-        roots = [value for value, residual in valued.items() if is_blank(residual)]
-        if len(roots) >= len(_NONZERO_TRIES):
-            if self.spare == _SPARE_SPAN and not self.equation.is_nested:
-                self.spare *= 16
+        roots = self._roots(progress)
+        if len(roots) > _MOST_ROOTS:
+            if self._sees_further(progress, roots[0]):
                 return self._advance(progress, lookahead)
             raise UnderdeterminedError(
                 f"the equation does not fix the coefficient of {variable}^{count} in {name}; "
@@ -161,6 +154,34 @@ class Solver:
                 "the first coefficients"
             )
         return steps[roots[0]]
+
+    def _roots(self, progress: _Progress) -> list[Number]:
+        valued, roots = [], []
+        tries = [*_NONZERO_TRIES, 0] if progress.size else [0, *_NONZERO_TRIES]
+        for tried, value in enumerate(tries):
+            if (residual := self._trial(progress, value)) is not None:
+                valued.append(value)
+                roots += [value] * is_blank(residual)
+            # A(A(x)), for one, has a value only if A(0) = 0.
+            if len(roots) > _MOST_ROOTS or (tried >= _MOST_ROOTS and valued == [0]):
+                break
+        if not valued:
+            if isinstance(self.failure, TooShort) and len(self.ring.spans) == 1:
+                return tries  # Too little of the unknown is there to rule any out.
+            raise self.failure
+        return roots
+
+    def _sees_further(self, progress: _Progress, value: Number) -> bool:
+        """Whether longer series show more of the residual. If so, they are used from now on."""
+        if self.spare >= _LONGEST_SPARE:
+            return False
+        before = self._trial(progress, value)
+        self.spare *= 8
+        after = self._trial(progress, value)
+        if rank_of(before) == rank_of(after) == self.rank and after.order > before.order:
+            return True
+        self.spare //= 8
+        return False
 
     def _goes_on(self, progress: _Progress, lookahead: int) -> bool:
         try:

@@ -22,6 +22,10 @@ from seqgen.formula.values import INF, MINUS_INF, length
 _SHORT = 24
 
 
+class DivergentError(UndecidedError):
+    """A loop to infinity is not known to converge in the variable that it was tried in."""
+
+
 class _Partial(NamedTuple):
     """A loop's value up to some index, from which the next round of an outer loop may go on."""
 
@@ -109,7 +113,7 @@ class SeriesLoop:
         if limit is not INF:
             return limit, INF
         self.ring.polynomials.foresee(span, 0)
-        raise UndecidedError(
+        raise DivergentError(
             f"a bound of {excerpt(unparse(self.node))} cannot be inf: its terms are not known to "
             "reach only ever higher powers"
         )

@@ -136,6 +136,18 @@ def start_in(value: Any, rank: int) -> Order:
     return value.start if rank_of(value) == rank else INF if value == 0 else 0
 
 
+def coefficient_in(value: Any, rank: int, exponent: Number) -> Any:
+    """Of a power of one variable, where no other is outside it."""
+    return value.at(exponent) if rank_of(value) == rank else 0 if exponent else value
+
+
+def is_whole(value: Any) -> bool:
+    """Whether it has no negative powers, as far as it is known."""
+    if isinstance(value, Sparse):
+        return value.start >= 0 and all(map(is_whole, value.weights.values()))
+    return not isinstance(value, Dense) or value.start >= 0 or is_blank(value)
+
+
 def is_variable(value: Any, rank: int) -> bool:
     is_bare = isinstance(value, Dense) and value.order is INF and value.poly.is_one()
     return is_bare and (value.rank, value.start) == (rank, 1)
