@@ -183,6 +183,7 @@ def test_a_choice_between_solutions_is_said_aloud():
         ("coeff(sum(j=0, inf, y^j)/(1 - x*y), x=n, y=k)", "[k >= n]"),
         ("coeff(sum(j=1, inf, x^j/(1 - y - x^j)), x=n, y=k)", "sum(d|n, binomial(d + k - 1, k))"),
         ("coeff(sum(j=0, inf, y^j/prod(i=1, j, 1 - i*x)), x=n, y=k)", "stirling2(n + k, k)"),
+        ("coeff(solve(A(x, y), A == 1 + y*A*sum(j=1, inf, x^j)), x=n, y=k)", "binomial(n - 1, n - k)"),
         ("coeff(1/(y - x), x=n, y=-k)", "[k == n + 1]"),
         ("coeff(1/(1/(1 - y) - 1/(1 - y) + x), x=n - 1, y=k)", "[n == k == 0]"),
         ("coeff(1/(1 - x - y - z), x=n, y=k, z=2)", "(n + k + 2)!/(n!*k!*2)"),

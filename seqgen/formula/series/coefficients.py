@@ -8,10 +8,9 @@
 
 import itertools
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
-from seqgen.errors import SeqgenError, UndecidedError
+from seqgen.errors import LimitError, SeqgenError, UndecidedError
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import floor_divide, integer
 from seqgen.formula.closures import Closures, Code, Variables
@@ -144,23 +143,30 @@ def compile_coefficient(node: Coefficient, plain: Closures) -> Code:
     if len(node.variables) != 2 or Literal(INF) not in nodes.walk(node.series):
         return straight.at
     # A sum of a triangle's columns converges in the second variable only.
-    turned = _Coefficients(
-        Coefficient(node.series, node.variables[::-1], node.exponents[::-1]), plain
-    )
-    is_turned = False
+    other = Coefficient(node.series, node.variables[::-1], node.exponents[::-1])
+    turned: _Coefficients | None = None
+
+    def by_columns(variables: Variables) -> Any:
+        nonlocal turned
+        try:
+            coefficients = turned or _Coefficients(other, plain)
+            value = coefficients.at(variables, only_whole=True)
+        except LimitError:
+            raise
+        except SeqgenError:
+            return None
+        turned = coefficients
+        return value
 
     def run(variables: Variables) -> Any:
-        nonlocal is_turned
-        if is_turned:
-            with suppress(SeqgenError):
-                return turned.at(variables, only_whole=True)
+        if turned and (value := by_columns(variables)) is not None:
+            return value
         try:
             return straight.at(variables)
         except DivergentError:
-            with suppress(UndecidedError):
-                value, is_turned = turned.at(variables, only_whole=True), True
-                return value
-            raise
+            if (value := by_columns(variables)) is None:
+                raise
+            return value
 
     return run
 
