@@ -69,19 +69,21 @@ def best_shift(
 ) -> tuple[int, Assertion] | None:
     """The shift at which nothing differs, or else the nearest miss; with the assertion there."""
     nearest = None
-    for shift, moved in _placings(assertion, evidence, bench.guesser):
-        trial = bench.trial(moved, evidence, None)
+    likely = likely_shifts(assertion, evidence, bench.guesser)
+    for shift, moved in _placings(assertion, evidence, [*likely, 0]):
+        trial = bench.trial(moved, evidence)
         if is_convincing(trial, assertion, evidence):
             if not trial.difference:
                 return shift, moved
-            nearest = nearest or (shift, moved)
+            if nearest is None and shift in likely:
+                nearest = shift, moved
     return nearest
 
 
 def _placings(
-    assertion: Assertion, evidence: Evidence, calculator: Calculator
+    assertion: Assertion, evidence: Evidence, shifts: list[int]
 ) -> Iterator[tuple[int, Assertion]]:
-    for shift in dict.fromkeys([*likely_shifts(assertion, evidence, calculator), 0]):
+    for shift in dict.fromkeys(shifts):
         yield shift, (moved := assertion.moved(shift))
         # The entry may have terms in front of the formula's first, which is at n = 0.
         if moved.start(moved.instances()[0]) is None and evidence.indices.start + shift < 0:

@@ -40,7 +40,7 @@ def compare_bfile(bfile: BFile, sequence: Sequence, limits: Limits, oeis: str = 
     written = (formula, sequence.text) if sequence.text else None
     covered = evidence.within(begun, sequence.last)
     assertion = Assertion(formula, covered.start, sequence.last, {}, None, written=written)
-    trial = bench.trial(assertion, evidence, None)
+    trial = bench.trial(assertion, evidence)
     for warning in trial.computed.warnings:
         warn(warning)
     ends = evidence.within(None, covered.start - 1), evidence.within(covered.stop, None)

@@ -4,26 +4,22 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from seqgen.catalog.claim import Assertion, Claim, Mention
-from seqgen.catalog.family import calls_in
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.published import entries_called
-from seqgen.catalog.structure import first_defined_index
-from seqgen.checks.bfiles import first_begun
+from seqgen.checks.caveats import remarks, why_void
 from seqgen.checks.differences import (
     Hints,
     first_difference,
     hints,
     resting_on,
     sentences,
-    spans,
     why_missed,
 )
 from seqgen.checks.placing import Placed, best_offset, needs_offset, place
 from seqgen.checks.trials import Bench, Trial, contained, is_obstacle
 from seqgen.errors import SeqgenError, excerpt
-from seqgen.formula.nodes import affine
 from seqgen.limits import Limits
-from seqgen.oeis.evidence import Difference, Evidence, Missing, Withdrawal, is_cut_off
+from seqgen.oeis.evidence import Difference, Evidence, Missing, Withdrawal
 from seqgen.oeis.sources import Sources
 from seqgen.progress import Progress
 from seqgen.records import Records
@@ -182,51 +178,42 @@ class _Judge:
         if not found.has_offset and needs_offset(assertion):
             return self.without_offset(verdict, oeis, assertion, found, wants_hints)
         placed = place(assertion, found, self.bench)
-        evidence, trial = placed.evidence, self.bench.trial(*placed[:2], None, keeps=True)
-        verdict = verdict._replace(
-            compared=trial.compared,
-            cells=evidence.in_entry(trial.compared),
-            sample=trial.computed.terms[:_SAMPLE_TERMS],
-            warnings=trial.computed.warnings,
-        )
-        if cause := _why_void(trial, placed, oeis):
-            return verdict._replace(compared=range(0), cells=(), detail=cause)
+        trial = self.bench.trial(placed.assertion, placed.evidence, keeps=True)
+        if cause := why_void(trial, placed, assertion, oeis):
+            return verdict._replace(detail=cause)
+        verdict = _with_trial(verdict, trial, placed)
         if trial.difference:
             verdict = self.mismatch(verdict, oeis, trial, placed, wants_hints)
-        if assertion.up_to_shift and (trial.difference or placed.shift is None):
             nearest = f"with n{placed.shift:+d} in place of n, " if placed.shift else ""
-            detail = "no shift makes the terms agree" + f"; {nearest}{verdict.detail}" * bool(
-                trial.difference
-            )
-            return verdict._replace(status="mismatch", detail=detail)
-        if trial.difference:
-            return verdict
+            preface = f"no shift makes the terms agree; {nearest}" * assertion.up_to_shift
+            return verdict._replace(detail=preface + verdict.detail)
         if trial.comparison.missed:
             return verdict._replace(detail=why_missed(trial))
-        remarks = [*_remarks(trial, placed, assertion), self.shrinkage(oeis, found)]
-        shift = placed.shift if evidence.has_offset or evidence.cells else None
-        return verdict._replace(status="confirmed", detail=sentences(remarks), shift=shift)
+        detail = sentences([*remarks(trial, placed, assertion), self.shrinkage(oeis, found)])
+        shift = placed.shift if placed.is_numbered else None
+        return verdict._replace(status="confirmed", detail=detail, shift=shift)
 
     def without_offset(
         self, verdict: Verdict, oeis: str, assertion: Assertion, found: Evidence, wants_hints: bool
     ) -> Verdict:
+        """Never a pass: the claim would have chosen its own offset."""
         lack = f"the index has no offset for {oeis}"
-        remedy = "`seqgen index --entries` supplies offsets, and a claim may state one"
         if not (best := best_offset(assertion, found, self.bench)):
-            return verdict._replace(detail=f"{lack}; {remedy}, as in `offset = 1`")
-        offset, trial = best
-        placed = place(assertion, found.from_offset(offset), self.bench)
-        if not trial.difference:
-            return verdict._replace(
-                offset=offset,
-                detail=f"{lack}; {len(trial.compared):,} terms agree if it is {offset}. "
-                f"If the entry's is, add `offset = {offset}` to the claim",
-            )
-        verdict = self.mismatch(
-            verdict._replace(compared=trial.compared), oeis, trial, placed, wants_hints
+            remedy = "state it, as in `offset = 1`, or get it with `seqgen index --entries`"
+            return verdict._replace(detail=f"{lack}; {remedy}")
+        offset, placed, trial = best
+        verdict = _with_trial(verdict, trial, placed)
+        if trial.difference:
+            verdict = self.mismatch(verdict, oeis, trial, placed, wants_hints)
+            detail = f"{lack}, and none makes the terms agree; at offset {offset}, {verdict.detail}"
+            return verdict._replace(detail=detail)
+        if not trial.compared:
+            return verdict._replace(detail=f"{lack}, and {why_missed(trial)}")
+        return verdict._replace(
+            offset=offset,
+            detail=f"{lack}; {len(trial.compared):,} terms agree at offset {offset}. "
+            f"If that is the entry's, add `offset = {offset}` to the claim",
         )
-        detail = f"{lack}, and none makes the terms agree; at offset {offset}, {verdict.detail}"
-        return verdict._replace(detail=detail)
 
     def mismatch(
         self, verdict: Verdict, oeis: str, trial: Trial, placed: Placed, wants_hints: bool
@@ -265,35 +252,10 @@ def _missing(verdict: Verdict, oeis: str, missing: Missing) -> Verdict:
     return verdict._replace(detail=detail, is_unallocated=missing.is_unallocated)
 
 
-def _why_void(trial: Trial, placed: Placed, oeis: str) -> str:
-    """Why the comparison shows nothing either way, if so."""
-    published = placed.evidence.indices
-    if not trial.table.indices:
-        return f"no term was compared: the claim covers none of the published {spans([published])}"
-    if trial.difference:
-        is_cut = is_cut_off(placed.evidence, trial.difference)
-        return f"the b-file is cut off within its last term, n={published[-1]}" * is_cut
-    for call in calls_in(trial.table.formula):
-        if call.family.name == oeis and affine(call.args[0], "n") == (1, 0):
-            return f"the formula calls the very terms of {oeis} that it would be compared with"
-    return ""
-
-
-def _remarks(trial: Trial, placed: Placed, assertion: Assertion) -> Iterable[str]:
-    """What a pass rests on, and what it leaves out that the claim does not say."""
-    evidence, compared = placed.evidence, trial.compared
-    if placed.shift is not None:
-        change = f"with n{placed.shift:+d} in place of n" if placed.shift else "with no shift"
-        if assertion.listed:
-            change = f"with its first term at n={placed.assertion.first}"
-        is_numbered = evidence.has_offset or evidence.cells
-        yield f"holds {change}" + ("" if is_numbered else ", counting the entry's terms from n=0")
-    begun = first_begun(trial.table.formula)
-    if assertion.up_to_shift and not assertion.listed:
-        begun = None
-    elif assertion.first is not None or begun == first_defined_index(trial.table.formula):
-        begun = compared.start
-    if not assertion.triangle and (early := evidence.within(begun, compared.start - 1)):
-        yield f"not compared, since the formula starts later: {spans([early])}"
-    if assertion.listed and (beyond := assertion.listed.count(",") + 1 - len(compared)):
-        yield f"{beyond:,} of the listed terms lie outside the published ones"
+def _with_trial(verdict: Verdict, trial: Trial, placed: Placed) -> Verdict:
+    return verdict._replace(
+        compared=trial.compared,
+        cells=placed.evidence.in_entry(trial.compared),
+        sample=trial.computed.terms[:_SAMPLE_TERMS],
+        warnings=trial.computed.warnings,
+    )

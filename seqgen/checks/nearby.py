@@ -36,7 +36,7 @@ def find_nearby(
     later = []
     for change, candidate in chain([("", assertion)], _candidates(assertion, evidence, bench)):
         with suppress(SeqgenError):
-            trial = bench.trial(candidate, evidence, None) if change else failed
+            trial = bench.trial(candidate, evidence) if change else failed
             if found := _holding(candidate, trial, evidence, bench):
                 if found is candidate:
                     return Nearby(change, found)
@@ -133,7 +133,7 @@ def _holding(
         if assertion.triangle:
             last_wrong, _ = assertion.triangle.cell(last_wrong)
         later = assertion._replace(first=last_wrong + 1)
-        if not (trial := bench.trial(later, evidence, None)).difference:
+        if not (trial := bench.trial(later, evidence)).difference:
             is_varied = len(set(trial.computed.terms)) >= _FEWEST_AGREEING
             return (
                 later

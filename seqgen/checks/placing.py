@@ -19,6 +19,11 @@ class Placed(NamedTuple):
     evidence: Evidence
     shift: int | None = None  # found for a claim up to a shift; it may still be a near miss
 
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the indices are the entry's own, and do not merely count its terms."""
+        return self.evidence.has_offset or self.evidence.cells is not None
+
 
 def needs_offset(assertion: Assertion) -> bool:
     """Whether the comparison depends on the entry's offset, beyond what the claim itself says."""
@@ -42,21 +47,16 @@ def place(assertion: Assertion, evidence: Evidence, bench: Bench) -> Placed:
     )
 
 
-def best_offset(assertion: Assertion, evidence: Evidence, bench: Bench) -> tuple[int, Trial] | None:
-    """For terms with no offset: the one at which the assertion holds, or fails least."""
+def best_offset(
+    assertion: Assertion, evidence: Evidence, bench: Bench
+) -> tuple[int, Placed, Trial] | None:
+    """For terms with no offset: the one at which the assertion holds, or most terms agree."""
     aligned = [] if assertion.line else likely_shifts(assertion, evidence, bench.guesser)
-    trials = {}
+    tried = []
     for offset in dict.fromkeys([*aligned, *_USUAL_OFFSETS]):
         with suppress(UnavailableError):
             placed = place(assertion, evidence.from_offset(offset), bench)
-            trial = bench.trial(placed.assertion, placed.evidence, None)
+            trial = bench.trial(placed.assertion, placed.evidence)
             if is_convincing(trial, placed.assertion, placed.evidence):
-                trials[offset] = trial
-    return min(
-        trials.items(),
-        key=lambda pair: (
-            not pair[1].holds,
-            len(pair[1].comparison.differences) - len(pair[1].computed.terms),
-        ),
-        default=None,
-    )
+                tried.append((offset, placed, trial))
+    return max(tried, key=lambda one: (one[2].holds, one[2].agreeing), default=None)

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from seqgen.catalog.claim import Assertion
-from seqgen.catalog.entries import Place
 from seqgen.errors import LimitError, SeqgenError, UnavailableError, UndecidedError
 from seqgen.formula.nodes import Node
 from seqgen.limits import Limits
@@ -60,6 +59,10 @@ class Trial(NamedTuple):
         return bool(self.table.indices) and not any(self.comparison)
 
     @property
+    def agreeing(self) -> int:
+        return len(self.computed.terms) - len(self.comparison.differences)
+
+    @property
     def compared(self) -> range:
         return self.comparison.compared(self.table.indices)
 
@@ -78,9 +81,7 @@ class Calculator:
             while stretch := table.indices[len(terms) :][:size]:
                 try:
                     with contained():
-                        terms.extend(
-                            table._replace(indices=stretch, place=None).generate(self.engine)
-                        )
+                        terms.extend(table._replace(indices=stretch).generate(self.engine))
                     size *= 2
                 except SeqgenError as error:
                     limits_left -= isinstance(error, LimitError)
@@ -104,13 +105,11 @@ class Bench:
     def __init__(self, limits: Limits, store: "Store | None" = None) -> None:
         self.calculator, self.guesser, self.store = Calculator(limits), Calculator(), store
 
-    def trial(
-        self, assertion: Assertion, evidence: Evidence, place: Place | None, keeps: bool = False
-    ) -> Trial:
+    def trial(self, assertion: Assertion, evidence: Evidence, keeps: bool = False) -> Trial:
         """Of the assertion's instances, the first that differs, or else the least compared."""
         instances, trials = assertion.instances(), []
         for formula in instances:
-            trial = self._instance(assertion, formula, evidence, place, keeps)
+            trial = self._instance(assertion, formula, evidence, keeps)
             trials.append(
                 trial._replace(where=f"{assertion.text(formula)}: " * (len(instances) > 1))
             )
@@ -125,10 +124,9 @@ class Bench:
         assertion: Assertion,
         formula: Node,
         evidence: Evidence,
-        place: Place | None,
         keeps: bool,
     ) -> Trial:
-        table = claimed(assertion, formula, evidence, place)
+        table = claimed(assertion, formula, evidence, None)
         computed = self._terms(table, keeps and not assertion.listed)
         differences, missed = compare(evidence, table.indices, computed.terms)
         if computed.error and not is_obstacle(computed.error):

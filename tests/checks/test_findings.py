@@ -215,3 +215,8 @@ def test_a_claim_in_the_notation_of_the_oeis(judge, published, formula, more, te
     assert found["terms"] == count
     assert found["statement"].startswith(formula)
     judge(text, *published(A900001=([*terms[:8], 0, *terms[9:]],)), status=1)
+
+
+def test_a_list_that_may_lie_among_a_pins_digests_is_no_mismatch(judge):
+    text = listing("A000217", [n * (n + 1) // 2 for n in range(200, 208)], "up_to_shift = true")
+    assert "searches them all" in judge(text, status=3)[0]["detail"]

@@ -125,6 +125,8 @@ def test_a_changed_called_entry_is_not_hidden_by_stored_terms(judge, index):
 def test_an_entry_is_no_evidence_for_itself(judge, index):
     index(A900001=(catalan(20),))
     assert "very terms" in judge(claim("A900001", "A900001(n)"), status=3)[0]["detail"]
+    wrapped = '[family.f]\nformula = "A900001(n)"\n' + claim("A900001", "f(n)")
+    assert "very terms" in judge(wrapped, status=3)[0]["detail"]
     assert judge(claim("A900001", "(4*n - 2)*A900001(n - 1)/(n + 1)"))[0]["terms"] == 19
 
 
