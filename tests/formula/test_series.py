@@ -228,6 +228,7 @@ def test_a_loop_up_to_n_gives_what_its_own_terms_give(rounds=70):
         ("prod(k=1, n, 1/(1 - x^k))", 1001, "25032297938763929621013218349796"),
         ("1/prod(k=1, n, 1 - x^k*(k + x))", 8, "468"),
         ("sum(m=0, n, m!*x^m*(1 - x)^m/(1 + x)^m)", 8, "5242"),
+        ("(1 - sqrt(1 - 4x))/(2x)", 10, "16796"),
         ("exp(sum(k=1, n, sigma(k)*x^k/k))", 100, "190569292"),
     ],
 )

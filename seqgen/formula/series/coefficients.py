@@ -85,16 +85,20 @@ class _Expansions:
         """An expansion that holds the coefficient."""
         key = tuple([variables[name] for name in self.parameters])
         expansion = self.kept.get(key)
-        if expansion and expansion.shortfall(exponents) is None:
+        if expansion is None:
+            spans = [max(exponent + 1, _FIRST_SPAN) for exponent in exponents]
+        elif (short := expansion.shortfall(exponents)) is None:
             return expansion
-        # From the shortest start, the series is carried just as far as it must be.
-        spans = [1] * len(exponents)
-        if looks_ahead:
-            before = expansion.spans if expansion else [_FIRST_SPAN // 2] * len(spans)
+        else:
             spans = [
-                old if expansion and exponent < old else max(exponent + 1, 2 * old)
-                for old, exponent in zip(before, exponents, strict=True)
+                max(exponent + 1, 2 * span) if rank == short.rank or exponent >= span else span
+                for rank, (span, exponent) in enumerate(
+                    zip(expansion.spans, exponents, strict=True)
+                )
             ]
+        if not looks_ahead:
+            # From the shortest start, the series is carried just as far as it must be.
+            spans = [1] * len(exponents)
         expansion = self._reach(variables, exponents, spans)
         size = size_in_bytes(expansion.value)
         if len(self.kept) >= _EXPANSIONS_KEPT or self.kept_bytes + size > _BYTES_KEPT:
