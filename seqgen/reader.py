@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING
 
 from seqgen.catalog.anumber import parse_anumber
 from seqgen.catalog.loader import Catalog
-from seqgen.catalog.published import Published, entries_called
+from seqgen.catalog.published import entries_called
 from seqgen.catalog.sequence import Sequence, parse_sequence
 from seqgen.errors import SeqgenError
 from seqgen.formula.nodes import Apply, Name, substitute
+from seqgen.limits import DEFAULT_LIMITS
 from seqgen.notices import warn
 
 if TYPE_CHECKING:
     from seqgen.catalog.claim import Assertion
+    from seqgen.records import Records
 
 _ANUMBER = re.compile(r"(?i)(?:\S*oeis\.org/\S*)?A[0-9]+[./]?")
 
@@ -20,10 +22,11 @@ _ANUMBER = re.compile(r"(?i)(?:\S*oeis\.org/\S*)?A[0-9]+[./]?")
 def read_sequence(text: str, catalog: Catalog, by: str | None = None) -> Sequence:
     """`by` names a second variable besides n: the column of a table."""
     if is_anumber(text, catalog):
-        return _claimed(parse_anumber(text), catalog, by)
-    sequence = parse_sequence(text, catalog.families, by)
+        sequence = _claimed(parse_anumber(text), catalog, by)
+    else:
+        sequence = parse_sequence(text, catalog.families, by)
     if called := entries_called(sequence.formula):
-        catalog.use_published(lambda oeis: _published(oeis, catalog))
+        _records(catalog)
         warn(f"the terms rest on the published terms of {', '.join(called)}")
     return sequence
 
@@ -32,25 +35,18 @@ def is_anumber(text: str, catalog: Catalog) -> bool:
     return text.strip() not in catalog.families and bool(_ANUMBER.fullmatch(text.strip()))
 
 
-def _published(oeis: str, catalog: Catalog) -> Published | None:
-    """The entry's terms in the index, or else those listed in its pin."""
-    from seqgen.formula.digits import parse_integer
-    from seqgen.oeis.pins import load_pins
-    from seqgen.search.index.reader import open_index
+def _records(catalog: Catalog) -> "Records":
+    """The catalog's calls of entries go to these from now on."""
+    from seqgen.records import Records
 
-    with open_index() as index:
-        entry = index.entry(int(oeis[1:])) if index else None
-    if entry and entry.offset is not None:
-        return Published(
-            entry.offset, list(map(parse_integer, entry.terms)), "tabl" in entry.keywords
-        )
-    pin = load_pins(catalog.path).get(oeis)
-    return Published(pin.indices.start, list(map(parse_integer, pin.values))) if pin else None
+    records = Records(catalog, DEFAULT_LIMITS)
+    catalog.use_published(records.published)
+    return records
 
 
 def _claimed(oeis: str, catalog: Catalog, by: str | None) -> Sequence:
     """The entry as its claims define it: the one that covers most of it."""
-    from seqgen.oeis.pins import load_pins
+    from seqgen.oeis.evidence import Evidence
 
     claims = [claim for claim in catalog.claims if claim.entry == oeis]
     assertions = [claim.definition for claim in claims if claim.definition]
@@ -59,12 +55,11 @@ def _claimed(oeis: str, catalog: Catalog, by: str | None) -> Sequence:
             f"no claim in the catalog defines {oeis}; paste one of its formulas, "
             f"or see the entry with `seqgen lookup {oeis}`"
         )
-    catalog.use_published(lambda other: _published(other, catalog))
-    offset = next((claim.offsets[oeis] for claim in claims if oeis in claim.offsets), None)
-    if pin := load_pins(catalog.path).get(oeis):
-        offset = pin.indices.start
-    elif published := _published(oeis, catalog):
-        offset = published.offset
+    records = _records(catalog)
+    evidence = records.with_stated_offset(oeis, records.evidence(oeis))
+    offset = records.stated_offsets.get(oeis)
+    if isinstance(evidence, Evidence) and evidence.has_offset:
+        offset = evidence.indices.start
     options = [_defined(oeis, assertion, offset, by) for assertion in assertions]
     sequence = min(options, key=lambda one: (one.last is not None, one.first))
     start = sequence.entry_offset

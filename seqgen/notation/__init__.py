@@ -6,8 +6,8 @@ text → tokens → expressions → clauses → statements (the names are transl
 import re
 
 _LABEL = re.compile(
-    r"(?i)[:;]|\bg\.\s?f\b|generating function|^\s*(?:expansion of|LinearRecurrence\[|\{.*=)"
-    r"|\bsignature\s*[({\[].*[)}\]]\W*(?:with|and|initial|first|start|begin)"
+    r"(?i)[:;~]|\bg\.\s?f\b|generating function|^\s*(?:expansion of|LinearRecurrence\[|\{.*=)"
+    r"|\bsignature +[({\[] *[-−]?[0-9]+ *,|\bsignature *[({\[].*[)}\]]\W*(?:with|and|initial|start)"
 )
 _BRACKET_OR_EQUALS = re.compile(r"[(\[{]|[)\]}]|(?<![=!<>])=(?!=)")
 

@@ -55,6 +55,7 @@ class Sentences:
 
     def __init__(self, share_ranges: bool) -> None:
         self.clauses: list[Clause] = []
+        self._general: list[int] = []
         self._share_ranges = share_ranges
         self.begin()
 
@@ -80,7 +81,7 @@ class Sentences:
     @property
     def target(self) -> int | None:
         """The place of the clause that a range now would belong to."""
-        general = [place for place, clause in enumerate(self.clauses) if clause.is_general]
+        general = self._general
         main = [place for place in general if not self.clauses[place].is_aside]
         is_last = general[-1:] == [len(self.clauses) - 1]
         return (general if is_last else main or general)[-1] if general else None
@@ -90,6 +91,7 @@ class Sentences:
             others = self._none_of_the_others(clause.sides[0]) if self.is_otherwise else []
             clause = clause._replace(tests=(*self._standing, *self.pending, *others))
             self.pending, self.is_otherwise = [], False
+            self._general.append(len(self.clauses))
         self._is_leading = False
         self.clauses.append(clause._replace(is_aside=self.is_aside and clause.label not in SERIES))
 

@@ -119,10 +119,12 @@ def continued(parser: Grammar, node: Node, start: int) -> Node:
 
 
 def _simple(parser: Grammar) -> Node:
+    return Unary("not", _positive(parser)) if parser.accept("not") else _positive(parser)
+
+
+def _positive(parser: Grammar) -> Node:
     parser.accept("all", "any", "each", "every")
     parser.accept("integers", "integer")
-    if parser.accept("not"):
-        return Unary("not", _simple(parser))
     if sees_property(parser):
         holds = _property(parser)
         subject = parser.term()

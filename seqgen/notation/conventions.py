@@ -1,5 +1,6 @@
 """What a function or a letter customarily means, in the terms of the formula language."""
 
+import re
 from collections.abc import Collection
 from functools import cache
 
@@ -70,6 +71,8 @@ _BINOMIALS = {
     "binomial": "if(u < 0, 0, binomial(u, v))",
     "maple": "if(v <= u < 0, binomial(u, u - v), binomial(u, v))",
 }
+# Where a power of q is written out, or a 24th power, the author counts eta's own factor.
+_HAS_ETA_FACTOR = re.compile(r"q ?\^ ?[({]? ?-?[0-9/]+[)}]? ?\*? ?\(*eta|q ?[*/] ?\(*eta|\^ ?24")
 _GOLDEN = "(1 + sqrt(5))/2"
 _CONSTANTS = {"pi": "Pi", "eulergamma": "EulerGamma", "goldenratio": _GOLDEN}
 _GUESSED_CONSTANTS = {
@@ -119,6 +122,8 @@ def function(
         return applied(_IF_MENTIONED[key][1])
     if key in _CHOICES:
         usual, first, other, second = _CHOICES[key]
+        if key[0] == "eta" and not _HAS_ETA_FACTOR.search(text):
+            usual, first, other, second = other, second, usual, first
         return applied(second if readings.is_other(key[0], name, usual, other) else first)
     if key in _REWRITES:
         return applied(_REWRITES[key])

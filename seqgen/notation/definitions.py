@@ -126,9 +126,14 @@ def _rules(name: str, statements: Sequence[Statement], indices: Sequence[str]) -
 
 
 def _distinct(rules: list[Rule]) -> list[Rule]:
-    """Of several forms for the same terms, the first that calls no entry."""
+    """Of several forms for the same terms, the first that needs nothing that the line lacks."""
     kept: dict[tuple[Node, ...], Rule] = {}
-    for rule in sorted(rules, key=lambda rule: _calls_entries(rule.value)):
+    is_started = any(rule.statement.cell for rule in rules)
+
+    def needs_more(rule: Rule) -> tuple[bool, bool]:
+        return _calls_entries(rule.value), rule.statement.is_recursive and not is_started
+
+    for rule in sorted(rules, key=needs_more):
         first = kept.setdefault(rule.tests, rule)
         if first.value != rule.value:
             if rule.statement.cell:
@@ -154,8 +159,9 @@ def _sequence(name: str, index: str, rules: list[Rule], offsets: Mapping[str, in
     initial: list[Rule] = []
     while (offset + len(initial),) in single:
         initial.append(single[offset + len(initial),])
-    rules = [rule for rule in rules if rule not in initial]
     start = offset + len(initial)
+    listed = {(n,) for n in range(offset, start)}
+    rules = [rule for rule in rules if rule.statement.cell not in listed]
     chosen = {n: rule_at(rules, {index: n}) for n in range(start, start + _PROBED_TERMS)}
     gaps = [n for n, rule in chosen.items() if rule is None]
     if gaps and (gaps[0] == start or gaps != list(chosen)[-len(gaps) :]):
@@ -195,14 +201,19 @@ def _first_missing(
     name: str, index: str, offsets: Mapping[str, int], chosen: Mapping[int, Rule | None]
 ) -> str:
     """What the first rule to reach below an offset, or to go round in a circle, needs."""
+    needs: dict[int, list[Call]] = {}
     for n, rule in chosen.items():
-        for part in nodes.unguarded(rule.value) if rule else ():
-            if isinstance(part, Call) and part.name in offsets:
-                needed = value_at(part.args[0], {index: n})
-                if needed is not None and needed < offsets[part.name]:
-                    return f"{name}({n}) needs {part.name}({brief(needed)})"
-                if needed == n and part.name == name:
-                    return f"{name}({n}) needs itself"
+        if id(rule) not in needs:
+            parts = nodes.unguarded(rule.value) if rule else ()
+            needs[id(rule)] = [
+                one for one in parts if isinstance(one, Call) and one.name in offsets
+            ]
+        for term in needs[id(rule)]:
+            needed = value_at(term.args[0], {index: n})
+            if needed is not None and needed < offsets[term.name]:
+                return f"{name}({n}) needs {term.name}({brief(needed)})"
+            if needed == n and term.name == name:
+                return f"{name}({n}) needs itself"
     return ""
 
 

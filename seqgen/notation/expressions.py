@@ -86,7 +86,7 @@ class Parser(Grammar):
                 symbol, last = factors[-1]
                 factor = self._power()
                 if symbol == "/" and self.readings.is_other(
-                    "divisor", self.since(start), "if a * stood after the divisor", "one divisor"
+                    "divisor", self.since(start), "(a/b)*c", "a/(b*c)"
                 ):
                     factors[-1] = symbol, binary(last, "*", factor)
                 else:
@@ -137,7 +137,7 @@ class Parser(Grammar):
         exponent = self._signed()
         is_run_on = is_bare and self.touches() and self.next.text in ("n", "k", "m")
         if is_run_on and self.readings.is_other(
-            "exponent", self.since(start) + self.next.text, "a power times a factor", "one power"
+            "exponent", self.since(start) + self.next.text, "(a^b)*c", "a^(b*c)"
         ):
             exponent = binary(exponent, "*", Name(self.take().text))
         if (
@@ -149,7 +149,7 @@ class Parser(Grammar):
             # In a series, a power of a bracket is seldom halved.
             is_likely = exponent == ONE or (self.in_series and self.tokens[start].text == "(")
             if (is_likely or "root" in self.readings.others) and self.readings.is_other(
-                "root", f"{self.since(start)}/2", "half a power", "a power of the square root"
+                "root", f"{self.since(start)}/2", "(a^b)/2", "a^(b/2)"
             ):
                 self.index += 2
                 exponent = binary(exponent, "/", Literal(2))
@@ -212,6 +212,9 @@ class Parser(Grammar):
             return call("if", test, value, self.expression())
         if self.accept("if"):
             return Call("if", self._arguments()[0])
+        if self.sees("frac {", "binom {") and self._sees_two_groups():
+            name, top, bottom = self.take().text, self._bracket(), self._bracket()
+            return binary(top, "/", bottom) if name == "Frac" else call("binomial", top, bottom)
         if self.accept("d / dx", "( d / dx )"):
             return call("derivative", self._signed(), Name("x"))
         if self.accept("integral", "int") and not self.sees("_"):
@@ -221,6 +224,10 @@ class Parser(Grammar):
             self.expect("dx )" if is_enclosed else "dx")
             return call("integral", integrand, Name("x"))
         return None
+
+    def _sees_two_groups(self) -> bool:
+        parts = self.parts(1)
+        return bool(parts) and self.peek(parts[-1].stop + 1 - self.index).text == "{"
 
     def _coefficient(self, monomial: Node, series: Node) -> Node:
         match monomial:
@@ -245,6 +252,7 @@ class Parser(Grammar):
 
     def _bracket(self) -> Node:
         start, opener = self.index, self.take().text
+        is_free = self.peek(-2).text not in ("^", "}", "Frac", "binom")  # and not TeX's
         is_extraction = opener == "[" and self.next.text in tuple("xyztq") and self.sees_power()
         inner = self.inner()
         if self.sees("( mod") and not self.in_condition:
@@ -260,12 +268,20 @@ class Parser(Grammar):
             self.accept("*", "of", "in")
             variables = nodes.free_names(inner) & set("xyztq")
             return self._coefficient(inner, loops.scope(self, variables))
-        if opener != "[" or self.in_series or not _may_be_fractional(inner):
+        if opener == "(" or self.in_series or not _may_be_fractional(inner):
             return inner
-        is_floor = not (isinstance(inner, Chain) and inner.operators[0] in nodes.SUMS)
-        meanings = ("a floor", "a group") if is_floor else ("a group", "a floor")
-        if self.readings.is_other("floor" if is_floor else "group", self.since(start), *meanings):
-            is_floor = not is_floor
+        written = self.since(start)
+        if isinstance(inner, Chain) and inner.operators[0] in nodes.SUMS:
+            is_floor = opener == "[" and self.readings.is_other(
+                "group", written, "a group", "a floor"
+            )
+        elif opener == "[":
+            is_floor = not self.readings.is_other("floor", written, "a floor", "a group")
+        else:
+            is_part = is_free and self.readings.is_other(
+                "part", written, "a group", "a fractional part"
+            )
+            return call("frac", inner) if is_part else inner
         return call("floor", inner) if is_floor else inner
 
     def _named(self) -> Node:

@@ -15,6 +15,7 @@ from seqgen.notation.tokens import CLOSERS, OPENERS
 from seqgen.notation.transforms import read_transform, sees_transform
 from seqgen.notation.trees import call
 
+_MOST_ITEMS = 600
 _PUNCTUATION = (".", "..", "...", ",", ";", ":")
 _LIKE_A_FORMULA = re.compile(r"(?i)[at] ?\(.*[=~<>]|(?:[oe]\.)?g\.f")
 
@@ -32,7 +33,7 @@ class _Reader:
         self.parser = parser
         self.sentences = Sentences(share_ranges="range" in parser.readings.others)
         self.leftovers: list[Leftover] = []
-        self._open_remarks = 0
+        self._open_remarks = self._items = 0
 
     def read(self) -> None:
         parser = self.parser
@@ -47,6 +48,9 @@ class _Reader:
             except SeqgenError as error:
                 self._skip(start, error)
             self.sentences.mark = ""
+            self._items += 1
+            if self._items > _MOST_ITEMS:
+                raise SeqgenError(f"the line has more than {_MOST_ITEMS} clauses")
 
     def _require_boundary(self, *others: str) -> None:
         token = self.parser.next

@@ -2,17 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.formula import nodes
-from seqgen.formula.compiler import evaluate
-from seqgen.formula.nodes import Call, Chain, Literal, Name, Node, affine, free_names, from_affine
+from seqgen.formula.compiler import Code, Compiler
+from seqgen.formula.nodes import (
+    Call,
+    Chain,
+    Literal,
+    Loop,
+    Name,
+    Node,
+    affine,
+    free_names,
+    from_affine,
+)
 from seqgen.formula.resolver import resolve
 from seqgen.formula.values import Value
+from seqgen.limits import MAX_FORMULA_LENGTH, Budget, Limits
 from seqgen.notation.conditions import conjuncts, limits
 from seqgen.notation.statements import Statement
 from seqgen.notation.trees import (
+    INFINITY,
+    ONE,
     ZERO,
     binary,
     calls_of,
@@ -21,11 +35,13 @@ from seqgen.notation.trees import (
     negated,
     over,
     plus,
+    replaced,
     signed_terms,
     total,
 )
 
 LOW, HIGH = 0, 1
+_PROBE_LIMITS = Limits(steps=5_000, number_digits=MAX_FORMULA_LENGTH)
 
 
 class Rule(NamedTuple):
@@ -83,6 +99,8 @@ def solved(statement: Statement, indices: Sequence[str]) -> Rule:
 def _isolated(statement: Statement) -> tuple[Call, Node]:
     """The latest term in the equation, and what it equals."""
     name, left, right = statement.subject, statement.left, statement.right
+    if not isinstance(left, Call):
+        left, right = (_with_ends_apart(side, name) for side in (left, right))
     calls = [
         part for side in (left, right) for part in nodes.unguarded(side) if isinstance(part, Call)
     ]
@@ -96,6 +114,25 @@ def _isolated(statement: Statement) -> tuple[Call, Node]:
     if isinstance(left, Call) and is_explicit:
         return left, right
     raise _unsolved(statement)
+
+
+def _with_ends_apart(node: Node, name: str) -> Node:
+    """`node` with the term of each sum that has the latest index written out, to be solved for."""
+    if not isinstance(node, Loop):
+        return nodes.map_children(node, lambda child: _with_ends_apart(child, name))
+    over_divisors, condition, term = nodes.summation(node)
+    if node.kind != "sum" or condition or node.high == INFINITY or not calls_of(name, term):
+        return node
+    is_rising = calls_of(name, term)[0].args[0] == Name(node.variable)
+    rest = (
+        node._replace(high=plus(node.high, -1))
+        if is_rising
+        else node._replace(low=plus(node.low, 1))
+    )
+    end = nodes.substitute(term, {node.variable: node.high if is_rising else node.low})
+    if over_divisors and not is_rising:
+        end = replaced(end, binary(node.high, "/", ONE), node.high)
+    return binary(rest, "+", _tidied(end, sorted(free_names(node.high))))
 
 
 def _rank(term: Call, statement: Statement) -> list[tuple[int, int]]:
@@ -122,7 +159,7 @@ def _unsolved(statement: Statement) -> SeqgenError:
 def _apart(node: Node, names: Sequence[str]) -> Node:
     """`node` with no bound variable called by one of these names."""
     node = nodes.map_children(node, lambda child: _apart(child, names))
-    if isinstance(node, nodes.Loop) and node.variable in names:
+    if isinstance(node, Loop) and node.variable in names:
         fresh = node.variable * 2
         return node._replace(
             variable=fresh, body=nodes.substitute(node.body, {node.variable: Name(fresh)})
@@ -163,10 +200,22 @@ def in_order(rules: Sequence[Rule]) -> list[Rule]:
     return sorted(rules, key=lambda rule: (-rule.fixed, not rule.tests))
 
 
-def value_at(node: Node, point: Mapping[str, int]) -> Value | None:
-    """None if it needs more than the indices."""
+@lru_cache(maxsize=2048)
+def _compiled(node: Node, names: tuple[str, ...]) -> tuple[Code, Budget] | None:
+    budget = Budget(_PROBE_LIMITS)
     with suppress(SeqgenError):
-        return evaluate(resolve(node, point, {}), dict(point))
+        return Compiler(budget).compile(resolve(node, names, {})), budget
+    return None
+
+
+def value_at(node: Node, point: Mapping[str, int]) -> Value | None:
+    """None if it needs more than the indices, or much work."""
+    if found := _compiled(node, tuple(point)):
+        code, budget = found
+        budget.restart()
+        with suppress(SeqgenError):
+            value: Value = code(dict(point))
+            return value
     return None
 
 

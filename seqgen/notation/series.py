@@ -90,7 +90,11 @@ def coefficients(
         declared = [arg.name for arg in nodes.children(unknown) if isinstance(arg, Name)]
         series = translator.equation(unknown.name, declared, [left, right])
     variables = sorted(translator.letters, key=lambda one: (_ROW_VARIABLES + one).index(one))
-    if not 1 <= len(variables) <= 2 or not {"n", "k", "m"}.isdisjoint(variables):
+    if (
+        not 1 <= len(variables) <= 2
+        or "n" in variables
+        or (variables[1:] and {"k", "m"} & {*variables})
+    ):
         listed = ", ".join(variables) or "none"
         raise SeqgenError(f"a generating function has one or two variables; here: {listed}")
     if variables[1:] and (variables != ["x", "y"] or "rows" in readings.others):

@@ -26,6 +26,7 @@ from seqgen.notation.vocabulary import is_function
 
 N = Name("n")
 _NOTHING = Name("")
+_MOST_STATEMENTS = 60
 
 
 class Statement(NamedTuple):
@@ -122,7 +123,9 @@ def meaning(
         clauses[0] = clauses[0]._replace(label="gf", doubts=(*clauses[0].doubts, doubt))
     context, claims = context_of(clauses, line.text, own, readings, variables, families)
     sequences = context.sequences
-    shared = tuple(d for clause in clauses if clause not in claims for d in clause.doubts)
+    shared = tuple(
+        d for clause in clauses if clause.doubts and clause not in claims for d in clause.doubts
+    )
     found = Meaning([], list(line.leftovers))
     for clause in factored.merged(claims, subject.name):
         for left, right in _pairs(clause, subject, sequences, clause is claims[0]):
@@ -133,6 +136,8 @@ def meaning(
             except SeqgenError as error:
                 readings.take()
                 found.leftovers.append(Leftover(clause.text, error.args[0], left != _NOTHING))
+    if sum(not one.cell for one in found.statements) > _MOST_STATEMENTS:
+        raise SeqgenError(f"the line has more than {_MOST_STATEMENTS} formulas and cases")
     return found
 
 
@@ -162,9 +167,9 @@ def _sorted(
             groups.setdefault(left.name, []).append(clause)
     abbreviations, helpers, consumed = {}, set(), []
     for name, group in groups.items():
-        others = (node for one in clauses if one not in group for node in (*one.sides, *one.tests))
         if name in own:
             continue
+        others = (node for one in clauses if one not in group for node in (*one.sides, *one.tests))
         if not any(name in names_in(node) for node in others):
             is_idle = all(one.is_aside and names_in(one.sides[1]).isdisjoint(own) for one in group)
             consumed += group * is_idle
@@ -262,12 +267,15 @@ def _translated(
     indices = [
         letter
         for side in (left, right)
+        for free in [free_names(side)]
         for part in calls_of(subject, side)
         for arg in part.args
-        for letter in sorted(free_names(arg) & free_names(side))
+        for letter in sorted(free_names(arg) & free)
         if letter in translator.letters or letter == "n" or arg in leading
     ]
-    variables = tuple(dict.fromkeys(indices))
+    # In Sum_{k=0..n} a(k) = f(n), it is only a bound that holds the variable.
+    bounds = [] if is_explicit else [name for name in "nk" if name in translator.letters]
+    variables = tuple(dict.fromkeys([*indices, *bounds]))
     tests = tuple(translator.translate(test, {}) for test in clause.tests)
     if unknown := [letter for letter in translator.letters if letter not in variables]:
         raise SeqgenError(f"{unknown[0]!r} is not defined in the line")

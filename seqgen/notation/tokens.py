@@ -16,13 +16,14 @@ OPENERS = {"(": ")", "[": "]", "{": "}", "⌊": "⌋", "⌈": "⌉"}
 CLOSERS = frozenset(OPENERS.values())
 ENTRY = re.compile("A[0-9]{6}")
 
+_LONGEST_NAME = 40
 _GF = r"(?:g\.\s?f\b\.?|gf\b\.?|generating\s+(?:function|series))"
 _TOKEN = re.compile(
     rf"(?P<egf>(?i:(?:e\.\s?|e(?=gf)|exponential\s+){_GF}))"
     rf"|(?P<dgf>(?i:(?:d\.\s?|d(?=gf)|dirichlet\s+){_GF}|dirichlet\s+series))"
     rf"|(?P<abbreviation>(?i:i\.\s?e\.|e\.g\.|cf\.|l\.g\.f\.|etc\.|resp\.|eqs?\.))"
     rf"|(?P<gf>(?i:(?:o\.\s?|o(?=gf)|ordinary\s+)?{_GF}))"
-    r"|(?P<backslash>\\(?=[A-Za-z]{2}))|(?P<pfq>[0-9]F[0-9](?=\s*[(\[]))"
+    r"|(?P<tex>\\(?:[A-Za-z]{2,}|[,;! ]|(?=[{}]))|\$)|(?P<pfq>[0-9]F[0-9](?=\s*[(\[]))"
     r"|(?P<number>[0-9]+(?:\.[0-9]+)?)"
     r"|(?P<letters>A[0-9]{6}(?![0-9])|[A-Za-z](?:(?!A[0-9]{6})[A-Za-z0-9]|_(?=[A-Za-z0-9]))*)"
     r"|(?P<raised>[⁻⁰¹²³⁴-⁹ⁿ]+)|(?P<lowered>[₀-₉ₙₖ₊₋]+)"
@@ -40,6 +41,16 @@ _SPELLINGS = {
 _LETTERS = {
     **{"∞": "oo", "π": "Pi", "√": "sqrt", "Σ": "Sum", "∑": "Sum", "Π": "Product", "∏": "Product"},
     **{"φ": "phi", "ϕ": "phi", "σ": "sigma", "τ": "tau", "μ": "mu", "Γ": "Gamma", "ζ": "zeta"},
+}
+_TEX = {
+    **dict.fromkeys(["left", "right", "quad", "qquad", "displaystyle", "limits", "big", "Big"], ""),
+    **dict.fromkeys(["frac", "dfrac", "tfrac"], "Frac"),
+    **dict.fromkeys(["cdots", "ldots", "dots"], "..."),
+    **dict.fromkeys(["le", "leq"], "<="),
+    **dict.fromkeys(["ge", "geq"], ">="),
+    **dict.fromkeys(["ne", "neq"], "≠"),
+    **{"cdot": "*", "times": "*", "mid": "|", "bmod": "mod", "dbinom": "binom", "equiv": "=="},
+    **{"lfloor": "⌊", "rfloor": "⌋", "lceil": "⌈", "rceil": "⌉"},
 }
 _SMALL = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ₀₁₂₃₄₅₆₇₈₉ₙₖ₊₋", "-0123456789n0123456789nk+-")
 _SHORT_WORDS = re.compile(r"(?i)a[mnst]|b[ey]|d[otxz]|i[efnst]|no|o[fnr]|so|t[ho]|up|we|eg|st")
@@ -69,14 +80,19 @@ def _tokens(text: str, names: Collection[str]) -> Iterator[Token]:
         elif kind == "symbol":
             word = "." * min(3, word.count(".")) if word[0] == "." else _SPELLINGS.get(word, word)
             yield Token(kind, word, start, stop)
-        elif kind != "backslash":
+        elif kind == "tex":
+            spelled = _TEX.get(word[1:], word[1:] if word[1:].isalpha() else "")
+            yield from (one._replace(start=start, stop=stop) for one in _tokens(spelled, {"Frac"}))
+        else:
             yield Token("word" if kind == "abbreviation" else kind, word, start, stop)
 
 
 def _split(word: str, start: int, is_called: bool, names: Collection[str]) -> Iterator[Token]:
     """A name, a word of prose, or names run together, as in `xy`, `nC(n, k)` and `a_n`."""
     stop = start + len(word)
-    if re.fullmatch("a[0-9]{6}", word):
+    if len(word) > _LONGEST_NAME and word not in names:
+        yield Token("word", word, start, stop)
+    elif re.fullmatch("a[0-9]{6}", word):
         yield Token("name", word.upper(), start, stop)
     elif word in names or is_known(word) or ENTRY.fullmatch(word):
         yield Token("name", word, start, stop)

@@ -5,9 +5,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from seqgen.errors import SeqgenError
+from seqgen.formula import nodes
 from seqgen.formula.nodes import Literal, Name, Node
 from seqgen.notation.rules import HIGH, LOW, Rule, first_index, rule_at, value_at
-from seqgen.notation.trees import ZERO, integer
+from seqgen.notation.trees import ZERO, calls_of, integer
 
 _PROBED_ROWS = 12
 _PROBED_COLUMNS = 50
@@ -22,6 +23,10 @@ class Shape(NamedTuple):
 
 def shape(name: str, row: str, column: str, rules: Sequence[Rule]) -> Shape:
     live = [rule for rule in rules if rule.value != ZERO] or rules
+    if all(_needs_earlier_cells(name, rule) for rule in live):
+        raise SeqgenError(
+            f"missing initial value: nothing starts {name}; give one, as in {name}(0, 0) = 1"
+        )
     general = [rule for rule in live if not rule.fixed]
     first = first_index(name, row, live)
     lows = [end for rule in live for end in rule.bounds(column, LOW)]
@@ -57,3 +62,10 @@ def shape(name: str, row: str, column: str, rules: Sequence[Rule]) -> Shape:
 def _whole(end: Node, row: str, n: int) -> int:
     value = value_at(end, {row: n})
     return int(value // 1) if isinstance(value, int | Fraction) else 0
+
+
+def _needs_earlier_cells(name: str, rule: Rule) -> bool:
+    """A bracket such as [n == 0] is a start of its own."""
+    parts = nodes.walk(rule.value)
+    has_start = any(nodes.is_condition(part) for part in parts)
+    return bool(calls_of(name, rule.value)) and not has_start
