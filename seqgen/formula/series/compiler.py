@@ -7,12 +7,13 @@ from typing import Any
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.closures import Closures, Code, Variables
-from seqgen.formula.nodes import Call, Chain, Literal, Loop, Name, Node
+from seqgen.formula.nodes import Call, Chain, Loop, Name, Node
 from seqgen.formula.real.compiler import RealCompiler
 from seqgen.formula.series.calculus import Calculus
 from seqgen.formula.series.equations import Equation, Solver
 from seqgen.formula.series.loops import SeriesLoop
 from seqgen.formula.series.quotients import Quotient, Quotients
+from seqgen.formula.series.rewriting import with_products_inverted
 from seqgen.formula.series.truncated import Series, is_variable, monomial, rank_of, start_in
 from seqgen.formula.signatures import SERIES_OPERATIONS
 
@@ -35,7 +36,7 @@ class SeriesCompiler(RealCompiler):
 
     def compile(self, node: Node) -> Code:
         if (key := id(node)) not in self.watched:
-            return super().compile(_with_products_inverted(node))
+            return super().compile(with_products_inverted(node))
         code = super().compile(node)
 
         def run(variables: Variables) -> Any:
@@ -57,7 +58,7 @@ class SeriesCompiler(RealCompiler):
         return value
 
     def loop(self, node: Loop) -> Code:
-        loop = SeriesLoop(node, self, self.constants, self.quotients)
+        loop = SeriesLoop(node, self, self.quotients)
         if id(node) in self.watched:
             loop.is_watched = True
             self.loops.setdefault(id(node), loop)
@@ -162,27 +163,6 @@ class SeriesCompiler(RealCompiler):
             return Solver(problem, self.ring).solve(coefficients)
 
         return run
-
-
-def _with_products_inverted(node: Node) -> Node:
-    """a/prod(f) as a*prod(1/f), which an outer sum can carry on from one term to the next."""
-
-    def inverse(factor: Node) -> Node | None:
-        match factor:
-            case Loop(kind="prod") if not nodes.divisor_term(factor):
-                return factor._replace(body=Chain(("/",), (Literal(1), factor.body)))
-            case Chain(("^",), (base, Literal(int(times)))) if times > 0 and (new := inverse(base)):
-                return Chain(("^",), (new, Literal(times)))
-        return None
-
-    if not isinstance(node, Chain) or not set(node.operators) <= {"*", "/"}:
-        return node
-    rest = [
-        ("*", new) if symbol == "/" and (new := inverse(factor)) else (symbol, factor)
-        for symbol, factor in zip(node.operators, node.operands[1:], strict=True)
-    ]
-    operators, operands = zip(*rest, strict=True)
-    return Chain(operators, (node.operands[0], *operands))
 
 
 class _Unknown:

@@ -1,6 +1,6 @@
 """Sums and products of series, without the far terms that are proved not to matter."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from itertools import accumulate
 from operator import le
@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from seqgen.errors import UndecidedError, excerpt
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import integer, loop_range
-from seqgen.formula.closures import Closures, Variables
-from seqgen.formula.intervals import Constants, Interval, first_where
-from seqgen.formula.nodes import Chain, Literal, Loop, Node
+from seqgen.formula.closures import Variables
+from seqgen.formula.intervals import Interval, first_where
+from seqgen.formula.nodes import Loop
 from seqgen.formula.printer import unparse
+from seqgen.formula.real.compiler import RealCompiler
 from seqgen.formula.series import accumulators
 from seqgen.formula.series.quotients import Quotients, sides, start_of
+from seqgen.formula.series.rewriting import separate_factors, with_powers_as_product
 from seqgen.formula.series.shapes import Shapes
 from seqgen.formula.series.truncated import NO_RANK, Order, TooShort, rank_of, unknown_from
 from seqgen.formula.values import INF, MINUS_INF, length
@@ -45,32 +47,22 @@ class Reaches(NamedTuple):
         return self.least[min(max(last + 1 - self.first, 0), len(self.least) - 1)]
 
 
-def _factors(node: Node, exponent: int = 1) -> Iterator[Node]:
-    """Those of node^exponent. Each may be a series in x^k where their product is not."""
-    match node:
-        case Chain(operators) if set(operators) <= {"*", "/"} and not nodes.is_guarded(node):
-            for symbol, factor in nodes.gates_and_factors(node)[1]:
-                yield from _factors(factor, exponent if symbol == "*" else -exponent)
-        case Chain(("^",), (Chain(("*" | "/", *_)) as base, Literal(int(times)))) if times > 0:
-            yield from _factors(base, exponent * times)
-        case Literal(1):
-            pass
-        case _:
-            yield node if exponent == 1 else Chain(("^",), (node, Literal(exponent)))
-
-
 class SeriesLoop:
-    def __init__(
-        self, node: Loop, compiler: Closures, constants: Constants, algebra: Quotients
-    ) -> None:
+    def __init__(self, node: Loop, compiler: RealCompiler, algebra: Quotients) -> None:
         self.node = node
-        self.constants = constants
+        self.constants = compiler.constants
         self.algebra, self.ring = algebra, algebra.ring
         self.low, self.high = compiler.rational(node.low), compiler.upper_bound(node.high)
         term, self.indices = compiler.terms(node)
         self.is_over_divisors = term is not node.body
         self.is_product = node.kind == "prod"
-        self.parts = list(map(compiler.compile, _factors(term) if self.is_product else [term]))
+        if self.is_product:
+            parts = list(separate_factors(term))
+        else:
+            parts = [
+                term if self.is_over_divisors else with_powers_as_product(node, compiler.symbols)
+            ]
+        self.parts = list(map(compiler.compile, parts))
         self.combine = algebra.multiply if self.is_product else algebra.add
         self.names = sorted(nodes.names_and_unknowns(node.body) - {node.variable})
         self.partial: _Partial | None = None

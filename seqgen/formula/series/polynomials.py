@@ -74,7 +74,7 @@ class Polynomials:
                 for shift, run in runs:
                     if shift < length:
                         self.spend(length, bits, _share(run.length(), min(heights)))
-                        total += whole.mul_low(run, length - shift).left_shift(shift)
+                        total += _times_short(whole, run, length - shift).left_shift(shift)
                 return total
         self.spend(length, bits, _share(b.length(), min(heights)))
         return a.mul_low(b, length)
@@ -113,7 +113,8 @@ class Polynomials:
             ratio, bits = -b[gap], height(a)
             while gap < length:
                 self.spend(length, bits)
-                a += (a.truncate(length - gap) * ratio).left_shift(gap)
+                moved = a.truncate(length - gap).left_shift(gap)
+                a = a + moved if ratio > 0 else a - moved
                 gap, ratio = 2 * gap, ratio * ratio
             return a
         products = 3 * _share(b.length(), height(b))
@@ -174,6 +175,10 @@ class Polynomials:
 
         self.foresee(length, bits, length.bit_length())
         return block(0, length, fmpq_poly())
+
+
+def _times_short(poly: Poly, short: Poly, length: int) -> Poly:
+    return poly.truncate(length) if short.is_one() else poly.mul_low(short, length)
 
 
 def _few_runs(poly: Poly) -> list[tuple[int, Poly]]:
