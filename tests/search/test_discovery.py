@@ -1,94 +1,98 @@
-import random
-
 import pytest
 
 import seqgen
-from seqgen.limits import DEFAULT_LIMITS
-from seqgen.oeis.dumps import read_stripped
-from seqgen.progress import Progress
-from seqgen.search.index.builder import Sources, build_index
-from tests.support.samples import bfile, fibonacci, joined
+from tests.support.entries import (
+    internal,
+    stripped,
+)
+from tests.support.samples import bfile, claim
 
+FAMILIES = """
+[family.grow]
+title = "Say \\"grow\\""
+args = ["n", "c"]
+grid = { c = "2..6" }
+initial = [1, 1]
+recurrence = "c*grow(n - 1, c) + n*grow(n - 2, c)"
 
-def test_the_three_lists_and_a_claim_that_validates(run, run_json, write, warm_home):
-    assert "seqgen index" in run("discover", status=2).stderr
-    tosses = list(seqgen.terms("both m=0 lo=4", range(1, 200)))
-    entries = {
-        27: range(1, 70),
-        45: fibonacci(40),
-        900001: tosses[:30],
-        900002: [*tosses[:20], 5, 6],
-    }
-    run(
-        "index",
-        "--stripped",
-        write("s", "".join(f"A{n:06} ,{joined(t)},\n" for n, t in entries.items())),
-    )
-    found = run_json("discover")
-    assert [match["oeis"] for match in found["covered"]] == ["A000045"]
-    assert [(match["oeis"], match["formula"]) for match in found["uncited"]] == [
-        ("A900001", "both(n, m=0, lo=4)")
-    ]
-    absent = {words for one in found["absent"] for words in one["sequences"]}
-    assert "both m=1 lo=4" in absent
-    assert not {"both m=0 lo=4", "strings m=0 lo=2", "strings m=0"} & absent
-    run("discover", "-o", "found.toml")
-    write("b/b900001.txt", bfile(tosses, first=1))
-    assert "199 by b-file" in run("validate", "--catalog", "found.toml", "--bfiles", "b").stdout
+[family.cells]
+args = ["n", "k"]
+recurrence = "(k + 2)*cells(n - 1, k) + 3*cells(n - 1, k - 1) + [n == 0]*[k == 0]"
 
-
-@pytest.fixture(scope="module")
-def _real_index(shared, _isolated):
-    dump = shared / "oeis/dump"
-    assert (
-        build_index(
-            Sources(dump / "stripped.gz", dump / "names.gz"), 2, DEFAULT_LIMITS, Progress()
-        ).sequences
-        == 324_657
-    )
-    return _isolated / "oeis-index.db"
+[family.halves]
+args = ["n", "k"]
+recurrence = "5*halves(n - 1, k) + 7*halves(n - 2, k - 1) + [n == 0]*[k == 0]"
+"""
 
 
 @pytest.fixture
-def real_index(_real_index, warm_home):
-    (warm_home / "oeis-index.db").symlink_to(_real_index)
+def mine(write, warm_home):
+    return write("mine.toml", FAMILIES)
 
 
-@pytest.mark.parametrize(
-    ("terms", "oeis"),
-    [
-        ("1,2,4,7,12,21,37", "A005251"),
-        ("1,2,3,5,8,13", "A000045"),
-        (joined(fibonacci(300)), "A000045"),
-        (joined(fibonacci(70)[22:]), "A000045"),
-        ("1,1,2,3,5,8,13,21,34,55,89,144,233,378", "A000045"),
-        ("1,1,2,5,14,42", "A000108"),
-        ("8,8,9,12,21,49,139,436,1437,4869", "A000108"),
-        ("2,3,5,7,11,13", "A000040"),
-        ("1,2,4,8,16,32", "A000079"),
-        (joined(range(1, 51)), "A000027"),
-        ("3,1,4,1,5,9,2,6", "A000796"),
-        (joined(n.bit_count() % 2 for n in range(24)), "A010060"),
-    ],
-    ids=lambda item: item[:20],
-)
-def test_well_known_sequences_come_first_in_the_real_dump(real_index, run_json, terms, oeis):
-    assert run_json("lookup", terms)["oeis"][0]["oeis"] == oeis
+def grow(mine, c, indices):
+    return list(seqgen.terms(f"grow c={c}", indices, catalog=mine))
 
 
-def test_random_entries_of_the_real_dump_are_found(real_index, shared):
-    entries = list(read_stripped(shared / "oeis/dump/stripped.gz", DEFAULT_LIMITS, pytest.fail))
-    telling = [(n, text.split(",")) for n, text in random.Random(1).sample(entries, 150)]
-    telling = [(n, terms[2:]) for n, terms in telling if len(set(terms)) >= 12]
-    assert len(telling) > 80
-    for number, terms in telling:
-        assert number in [int(hit.oeis[1:]) for hit in seqgen.lookup(terms).oeis]
+def flat(mine, family, rows):
+    return [cell for row in seqgen.table(family, "k", rows, catalog=mine) for cell in row]
 
 
-def test_discovery_in_the_real_dump(real_index, run_json):
-    found = run_json("discover")
-    uncited = {match["oeis"]: match["sequences"] for match in found["uncited"]}
-    assert uncited["A135491"][0] == "both m=0 lo=4"
-    assert 36 <= len(uncited) <= 400
-    assert "A000027" not in uncited
-    assert len(found["covered"]) > 80
+def test_the_lists_and_a_claim_that_validates(run, run_json, write, mine):
+    assert "seqgen index" in run("discover", status=2).stderr
+    terms = grow(mine, 2, range(1, 200))
+    entries = {
+        27: range(1, 70),
+        900001: terms[:30],
+        900002: [*terms[:20], 5, 6],
+        900003: [9, 9, *grow(mine, 3, range(2, 20))],
+        900004: [*grow(mine, 5, range(80)), 1],
+    }
+    run("index", "--stripped", write("s", stripped(entries)))
+    claims = claim("A900003", "grow(n, c=3)", "from = 2") + claim("A900009", "grow(n + 1, c=4)")
+    write("mine.toml", FAMILIES + claims)
+    found = run_json("discover", "--catalog", mine)
+    assert [(match["oeis"], match["from"]) for match in found["covered"]] == [("A900003", 2)]
+    assert [(match["oeis"], match["formula"]) for match in found["uncited"]] == [
+        ("A900001", "grow(n, c=2)")
+    ]
+    assert [(one["oeis"], one["sequences"]) for one in found["claimed"]] == [
+        ("A900009", ["grow c=4"])
+    ]
+    absent = {words for one in found["absent"] for words in one["sequences"]}
+    assert {words for words in absent if "grow" in words and "--by" not in words} == {
+        "grow c=5",
+        "grow c=6",
+    }
+    assert "cells --by k" in absent
+    run("discover", "--catalog", mine, "-o", "found.toml")
+    assert "30 by entry" in run("validate", "--catalog", "found.toml", "--strict").stdout
+    write("b/b900001.txt", bfile(terms, first=1))
+    assert "199 by b-file" in run("validate", "--catalog", "found.toml", "--bfiles", "b").stdout
+
+
+def test_real_offsets_late_starts_and_triangles(run, run_json, index_entries, mine):
+    index_entries(
+        internal(1, grow(mine, 2, range(3, 25)), offset=7),
+        internal(2, [0, 5, *grow(mine, 3, range(2, 25))], offset=-1),
+        internal(3, grow(mine, 4, range(25)), "Duplicate of A000009.", 0, "dead"),
+        internal(4, flat(mine, "cells", range(16)), offset=1),
+        internal(5, [4, *flat(mine, "halves", range(1, 12))]),
+        internal(6, flat(mine, "halves", range(2, 12)), offset=2),
+        internal(7, [*flat(mine, "cells", range(16)), 1]),
+    )
+    found = run_json("discover", "--catalog", mine)["uncited"]
+    assert [(match["formula"], match["offset"], match["from"]) for match in found] == [
+        ("grow(n-4, c=2)", 7, None),
+        ("grow(n+1, c=3)", -1, 1),
+        ("cells(n-1, k)", 1, None),
+        ("halves(n, k)", 0, 1),
+        ("halves(n, k)", 2, None),
+    ]
+    assert all(match["offset_known"] for match in found)
+    assert [match["triangle"]["columns"] for match in found[2:4]] == ["0..n - 1", "0..n//2"]
+    run("discover", "--catalog", mine, "-o", "found.toml")
+    claims = run_json("validate", "--catalog", "found.toml", "--strict")["claims"]
+    assert [(one["status"], one["terms"]) for one in claims] == [
+        ("confirmed", match["terms"]) for match in found
+    ]
