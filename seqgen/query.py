@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seqgen.catalog.anumber import parse_anumber
 from seqgen.errors import LimitError, SeqgenError
@@ -13,8 +14,13 @@ from seqgen.search.index.keys import LONGEST_TERM
 from seqgen.search.paste.forms import read_paste
 from seqgen.search.paste.reading import UNKNOWN, Reading
 
+if TYPE_CHECKING:
+    from seqgen.formula.nodes import Node
+
 _SEQUENCE_TERMS = 40
 _FEWEST_SEQUENCE_TERMS = 6
+_MOST_TERMS = 1000
+_LATEST_START = 2
 # Of the limits on work, the share for terms that were not asked for.
 _SHARE_FOR_MORE_TERMS = 0.1
 _MOST_ITEMS = 100_000
@@ -73,45 +79,63 @@ def _of_sequence(
     text: str, span: range | None, path: Path | None, limits: Limits, form: str = "a SEQUENCE"
 ) -> Query:
     from seqgen.catalog.loader import Catalog
-    from seqgen.engine.core import Engine
     from seqgen.reader import read_sequence
 
     catalog = Catalog(path)
-    _ = catalog.families
     try:
         sequence = read_sequence(text, catalog)
     except SeqgenError as error:
         raise _UnreadError(str(error)) from None
 
-    def compute(indices: range, within: Limits, fewest: int) -> tuple[list[str], str]:
-        """The terms, and why they stop short, if not because they outgrow any entry's."""
-        terms: list[str] = []
-        try:
-            for term in Engine(within).texts(sequence.formula, indices):
-                if terms and len(term) > LONGEST_TERM:
-                    break
-                terms.append(term)
-        except SeqgenError as error:
-            # Work that is refused before it starts may fit once it is halved.
-            if isinstance(error, LimitError) and len(terms) < len(indices) // 2 >= max(fewest, 1):
-                with suppress(SeqgenError):
-                    terms = compute(indices[: len(indices) // 2], within, fewest)[0]
-            if len(terms) < fewest:
-                raise
-            return terms, error.args[0]
-        return terms, ""
-
-    indices = sequence.indices(span, _SEQUENCE_TERMS)
-    terms, why_short = compute(
-        indices, limits, indices.stop - indices.start if span else _FEWEST_SEQUENCE_TERMS
-    )
-    reading = Reading(terms, f"{form} from n = {indices.start}")
+    formula = sequence.formula
+    if span:
+        indices = sequence.indices(span)
+        terms, why_short = _computed(formula, indices, limits, indices.stop - indices.start)
+    else:
+        indices, terms, why_short = _first_terms(
+            formula, sequence.indices(None, _MOST_TERMS), limits
+        )
 
     def longer(count: int) -> tuple[list[str], str]:
         if why_short or len(terms) < _SEQUENCE_TERMS:
             return terms, why_short
         fewer = limits._replace(steps=limits.steps * _SHARE_FOR_MORE_TERMS)
-        more, why = compute(sequence.indices(None, count)[len(terms) :], fewer, 0)
+        more, why = _computed(formula, indices[len(terms) : count], fewer, 0)
         return terms + more, why
 
+    reading = Reading(terms, f"{form} from n = {indices.start}")
     return Query(reading, longer=None if span else longer)
+
+
+def _first_terms(formula: "Node", indices: range, limits: Limits) -> tuple[range, list[str], str]:
+    """A formula such as 1/n starts where it first has a value."""
+    for skipped in range(_LATEST_START + 1):
+        with suppress(SeqgenError):
+            _computed(formula, indices[skipped : skipped + 1], limits, 1)
+            indices = indices[skipped:]
+            break
+    return indices, *_computed(formula, indices[:_SEQUENCE_TERMS], limits, _FEWEST_SEQUENCE_TERMS)
+
+
+def _computed(
+    formula: "Node", indices: range, limits: Limits, fewest: int
+) -> tuple[list[str], str]:
+    """The terms, and why they stop short, if not because they outgrow any entry's."""
+    from seqgen.engine.core import Engine
+
+    terms: list[str] = []
+    try:
+        for term in Engine(limits).texts(formula, indices) if indices else ():
+            if terms and len(term) > LONGEST_TERM:
+                break
+            terms.append(term)
+    except SeqgenError as error:
+        # Work that is refused before it starts may fit once it is halved.
+        half = (indices.stop - indices.start) // 2
+        if isinstance(error, LimitError) and len(terms) < half >= max(fewest, 1):
+            with suppress(SeqgenError):
+                terms = _computed(formula, indices[:half], limits, fewest)[0]
+        if len(terms) < fewest:
+            raise
+        return terms, error.args[0]
+    return terms, ""

@@ -128,8 +128,9 @@ def _files(path: Path, on_odd: OnOdd) -> Iterator[tuple[str, IO[bytes]]]:
                 is_wanted = member.isfile() and _is_entry_file(member.name)
                 if is_wanted and (content := archive.extractfile(member)):
                     yield f"{path}:{member.name}", content
-        # The checksum comes last, and tarfile takes a damaged header for the end.
-        if any(block.strip(b"\0") for block in iter(lambda: stream.read(1 << 16), b"")):
+        # The checksum comes last, and tarfile takes a damaged or cut header for the closing zeros.
+        rest = iter(lambda: stream.read(1 << 16), b"")
+        if {any(block) for block in rest} != {False}:
             raise EOFError
 
 

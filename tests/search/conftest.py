@@ -1,7 +1,10 @@
 import gzip
+import shutil
 
 import pytest
 
+from seqgen.progress import Progress
+from seqgen.search.match.family_terms import load_family_terms
 from tests.support.entries import NAMES, STRIPPED
 from tests.support.samples import joined
 
@@ -16,6 +19,13 @@ def indexed(run, write, warm_home):
 def index_entries(run, write, warm_home):
     """Add entries in the internal format."""
     return lambda *texts: run("index", "--entries", write("entries.seq", "".join(texts)))
+
+
+@pytest.fixture
+def with_fractions(once, warm_home):
+    """The families with a rational argument are tabulated already too."""
+    made = once("fractions", lambda: load_family_terms(None, True, Progress()) and None)[1]
+    shutil.copytree(made, warm_home, dirs_exist_ok=True)
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ def grow(mine, c, indices):
 
 
 def flat(mine, family, rows):
-    return [cell for row in seqgen.table(family, "k", rows, catalog=mine) for cell in row]
+    return [cell for row in seqgen.table(family, "k", rows, catalog=mine) for cell in row.values()]
 
 
 def test_the_lists_and_a_claim_that_validates(run, run_json, write, mine):
@@ -90,7 +90,7 @@ def test_real_offsets_late_starts_and_triangles(run, run_json, index_entries, mi
         ("halves(n, k)", 2, None),
     ]
     assert all(match["offset_known"] for match in found)
-    assert [match["triangle"]["columns"] for match in found[2:4]] == ["0..n - 1", "0..n//2"]
+    assert [match["triangle"]["columns"] for match in found[2:4]] == ["0..n - 1", "0..n // 2"]
     run("discover", "--catalog", mine, "-o", "found.toml")
     claims = run_json("validate", "--catalog", "found.toml", "--strict")["claims"]
     assert [(one["status"], one["terms"]) for one in claims] == [

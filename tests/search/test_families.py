@@ -16,7 +16,7 @@ from tests.support.samples import CATALAN, joined
         ("prob m=1 q=1/3 lo=2", 9),
     ],
 )
-def test_every_formula_offered_reproduces_the_terms(run_json, warm_home, sequence, count):
+def test_every_formula_offered_reproduces_the_terms(run_json, with_fractions, sequence, count):
     terms = list(seqgen.terms(sequence, range(count)))
     matches = run_json("lookup", joined(terms))["catalog"]
     assert matches

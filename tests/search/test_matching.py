@@ -169,7 +169,7 @@ def test_a_sequence_is_compared_with_every_listed_term(index_entries, run_json):
     assert "Only the first 60 terms were compared" in cut["warnings"][0]
 
 
-def test_fractions(index_entries, run):
+def test_fractions(index_entries, with_fractions, run):
     sums = list(accumulate(Fraction(1, k * k + 1) for k in range(9)))
     index_entries(
         internal(1, [one.denominator for one in sums]),
@@ -225,6 +225,11 @@ def test_words_search_the_names(index_entries, run, run_json):
     ]
     assert [hit["oeis"] for hit in run_json("lookup", "MÖBIUS")["oeis"]] == ["A000003"]
     assert "did you mean 'strings'" in run("lookup", "strngs").stderr
+
+
+def test_a_sequence_starts_where_it_has_a_value(indexed):
+    found = seqgen.lookup("binomial(2*n - 2, n - 1)/n")
+    assert (found.oeis[0].oeis, found.read_as[:21]) == ("A000108", "a SEQUENCE from n = 1")
 
 
 def test_a_bare_generating_function(indexed):

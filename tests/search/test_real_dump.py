@@ -38,7 +38,7 @@ def _real(shared, once, catalog):
 
 
 @pytest.fixture
-def real_index(_real, warm_home):
+def real_index(_real, with_fractions, warm_home):
     (warm_home / "oeis-index.db").symlink_to(_real[1] / "oeis-index.db")
     return _real[0]
 
@@ -99,7 +99,7 @@ def test_discovery_in_the_real_dump(real_index, run_json):
     found = run_json("discover")
     uncited = {match["oeis"]: match["sequences"] for match in found["uncited"]}
     assert uncited["A135491"][0] == "both m=0 lo=4"
-    assert 36 <= len(uncited) <= 400
+    assert 15 <= len(uncited) <= 400
     assert "A000027" not in uncited
     assert len(found["covered"]) > 80
     absent = {words for one in found["absent"] for words in one["sequences"]}

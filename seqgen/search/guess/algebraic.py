@@ -1,12 +1,12 @@
 """A polynomial equation P(x, A) = 0 for the generating function A."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 from operator import mul
 from typing import NamedTuple
 
-from seqgen.search.guess.relations import FEWEST_HELD_OUT, Fit, Numbers, first_relation
-from seqgen.search.guess.writing import combination, power, times, trimmed, with_initial
+from seqgen.search.guess.relations import FEWEST_HELD_OUT, Fit, Numbers, coprime, first_relation
+from seqgen.search.guess.writing import combination, grouped, power, times, trimmed, with_initial
 
 _UNKNOWNS_PER_DEGREE = 16
 _LONGEST_PRODUCT_WITHOUT_FLINT = 130
@@ -52,7 +52,7 @@ def fit_equation(terms: Numbers, degree: int, unknowns: int) -> Equation | None:
     return Equation(found, relation.fitted) if found[-1] else None
 
 
-def _substituted(coefficients: list[list[int]], terms: Numbers, length: int) -> Numbers:
+def _substituted(coefficients: Sequence[Numbers], terms: Numbers, length: int) -> Numbers:
     total: Numbers = []
     for polynomial in reversed(coefficients):
         padded = [*polynomial, *[0] * length]
@@ -74,7 +74,7 @@ def guess_algebraic(terms: Numbers, zeros: int, unknowns: int) -> Fit | None:
 
 
 def _checked(equation: Equation, terms: Numbers, skipped: int) -> Fit | None:
-    """If dP/dA starts at x^v, then 2v + 1 terms single out the root, and x^(n+v) settles a(n)."""
+    """If dP/dA starts at x^v, then v + 1 terms single out the root, and x^(n+v) settles a(n)."""
     degree = len(equation.coefficients) - 1
     moved = [
         [0] * (skipped * (degree - exponent)) + one
@@ -88,14 +88,27 @@ def _checked(equation: Equation, terms: Numbers, skipped: int) -> Fit | None:
     ]
     slopes = _substituted(derivative[1:], terms[:fitted], fitted)
     v = next((place for place, slope in enumerate(slopes) if slope), None)
-    if v is None or 2 * v >= len(terms) or any(_substituted(coefficients, terms, len(terms) + v)):
+    if v is None or any(_substituted(coefficients, terms, len(terms) + v)):
         return None
-    given = 2 * v + 1
-    parts = [times(one, "x", power("A(x)", exponent)) for exponent, one in enumerate(coefficients)]
-    sign = 1 if parts[-1][0] > 0 else -1
-    text = combination((sign * weight, factor) for weight, factor in reversed(parts))
     return Fit(
-        "algebraic g.f.",
-        with_initial(f"G.f. A(x) satisfies {text} = 0", terms, given, given),
-        max(fitted, given),
+        "algebraic g.f.", with_initial(_text(coefficients, terms[:v]), terms, v + 1, v + 1), fitted
     )
+
+
+def _text(coefficients: list[list[int]], shared: Numbers) -> str:
+    """In powers of A less the terms that it shares with another root, so that nothing cancels."""
+    moved: list[Numbers] = list(coefficients)
+    length = max(map(len, moved)) + len(moved) * len(shared)
+    for low in range(len(moved) - 1):
+        for high in range(len(moved) - 1, low, -1):
+            moved[high - 1] = _substituted(moved[high - 1 : high + 1], shared, length)
+    whole = coprime([weight for one in moved for weight in [*one, *[0] * length][:length]])
+    less = [(-term, power("x", n)) for n, term in enumerate(shared)]
+    base = grouped(combination([(1, "A(x)"), *less]))
+    parts = [
+        times(whole[at * length : (at + 1) * length], "x", power(base, at))
+        for at in range(len(moved))
+    ]
+    sign = 1 if parts[-1][0] > 0 else -1
+    left = combination((sign * weight, text) for weight, text in reversed(parts))
+    return f"G.f. A(x) satisfies {left} = 0"

@@ -43,7 +43,7 @@ class Rational(NamedTuple):
             combination([times(side, "x")])
             for side in (whole[: len(self.numerator)], whole[len(self.numerator) :])
         )
-        is_product = ")*" in bottom or not bottom.startswith("(")
+        is_product = bottom.count("(") > 1 or not bottom.startswith("(")
         return [
             Fit("linear recurrence", recurrence, self.fitted),
             Fit(

@@ -72,6 +72,8 @@ class Aligner:
         blank = next((place for place, term in enumerate(terms) if term is not None), 0)
         self.lead = blank + max(lead(terms[blank:]), loose - blank)
         self.total_bits = sum(self.bits)
+        known = [term for term in terms if term is not None]
+        self.rises_slowly = known == sorted(known) and 0 < max(known, default=0) < 3 * len(known)
         self._unknown = {place for place, term in enumerate(terms) if term is None}
         self._anchor = min(3, len(terms))
         self._fewest = min(_FEWEST_BEFORE_A_MISS - 2, len(terms) - self.lead)

@@ -15,6 +15,7 @@ _SHOWN_WHOLE = -6
 _SLIP, _PARTING = 8, 14
 _OVERHANG, _OVERHANG_OF_A_WHOLE_ENTRY = 10, 4
 _ANY_TRANSFORM = 4
+_CROWDING = 3  # the OEIS has a great many slowly rising sequences
 _LONG_OVERLAP = 24
 _FEWEST_TERMS_TRANSFORMED = 5
 
@@ -71,7 +72,9 @@ class Hit(NamedTuple):
                 else _OVERHANG
             )
         depth = max(0, self.alignment.entry_start - min(lead(self.theirs), 4))
-        return bits - self.slip_cost - 2 * math.log2(1 + depth)
+        return (
+            bits - _CROWDING * self.aligner.rises_slowly - self.slip_cost - 2 * math.log2(1 + depth)
+        )
 
     @property
     def is_worth_showing(self) -> bool:

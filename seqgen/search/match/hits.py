@@ -109,10 +109,10 @@ def _known_runs(terms: Terms) -> list[list[int]]:
 
 def _compared(query: Numbers, view: View, found: Sequence[Entry]) -> Iterator[Hit]:
     if view.first is not None:
-        query = query[:_TERMS_IN_SUMS]
+        query = query[: leading_zeros(query) + _TERMS_IN_SUMS]
     if not found or not (terms := view.of(query)):
         return
-    aligner = Aligner(terms, loose=bool(view.name))
+    aligner = Aligner(terms, view.loose)
     is_integral = all(term is None or term.denominator == 1 for term in query)
     query_bits = sum(information(query)) if is_integral else None
     for entry in found:

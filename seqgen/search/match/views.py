@@ -16,6 +16,7 @@ from seqgen.search.match.transforms import Operation, transforms
 _FARTHEST_START_MULTIPLIED = 3
 _WIDEST_COMPLEMENT = 2000
 _BITS_OF_A_PLAIN_HALF = 8
+_MOST_ZEROS_SUMMED = 30
 _ORDINALS = ("first", "second", "third")
 
 Lead = tuple[Sequence[int], Callable[[Sequence[int]], set[int]]]
@@ -40,6 +41,7 @@ class View(NamedTuple):
     spread: int = 1  # of the query's terms, for each of `mine`
     first: int | None = None  # where the sums of `formula` begin, if it has any
     constant: int = 0  # the term at `first`, if the query starts after it
+    loose: int = 0  # how many first terms are a matter of convention
     part: str = ""  # which part of the query it explains, if not all
 
     def of(self, query: Numbers) -> Terms | None:
@@ -154,7 +156,7 @@ def _lossy(query: Terms) -> Iterator[View]:
         yield View(
             "complement",
             "b = the positive integers that are not in a",
-            4,
+            2.5,
             theirs=lambda terms: operations.complement(terms, low, low + 2 * _WIDEST_COMPLEMENT),
             leads=lambda terms: [
                 (operations.complement(terms, low, terms[-1])[:20], keys.term_keys)
@@ -194,6 +196,7 @@ def _differences() -> Iterator[View]:
             cost,
             theirs=partial(_entry_differences, order),
             leads=partial(_leads_of_differences, order),
+            loose=1,
         )
 
 
@@ -207,7 +210,9 @@ def _inverted(query: Numbers) -> Iterator[View]:
     for one in transforms(query):
         starts = list(one.starts)
         if one.first is not None and 1 < zeros < len(query):
-            starts.append(one.first - zeros)
+            starts = (
+                [*starts, one.first - zeros] if zeros <= _MOST_ZEROS_SUMMED else [one.first - zeros]
+            )
         swapped = re.sub(r"\b[ab](?=\()", lambda name: "b" if name[0] == "a" else "a", one.formula)
         for place, start in enumerate(starts):
             undone = partial(_from_index, one.backward, start)
@@ -219,6 +224,7 @@ def _inverted(query: Numbers) -> Iterator[View]:
                 start=start,
                 first=one.first,
                 constant=one.constant,
+                loose=one.first is not None,
             )
             yield view
             # A division that comes out even shows the start. A product does not, so few are tried.
@@ -257,7 +263,7 @@ def affine(a: int, c: int, b: int) -> View:
 
 def _fit_affine(query: Sequence[int], entry: list[int]) -> View | None:
     """Two windows of one shape give the constants."""
-    places = {shape: place for place, shape in keys.shapes(query)}
+    places = {shape: place for place, shape in reversed(list(keys.shapes(query)))}
     pairs = [(places[shape], place) for place, shape in keys.shapes(entry) if shape in places]
     if not pairs:
         return None
@@ -273,7 +279,7 @@ def _fit_affine(query: Sequence[int], entry: list[int]) -> View | None:
 def _fit_line(query: Sequence[int], entry: list[int]) -> View | None:
     """Where second differences agree, the two sides differ by a line."""
     bends, theirs = differences(query, 2), differences(entry, 2)
-    places = {tuple(bends[i : i + 4]): i for i in range(len(bends) - 3)}
+    places = {tuple(bends[i : i + 4]): i for i in reversed(range(len(bends) - 3))}
     windows = (tuple(theirs[i : i + 4]) for i in range(len(theirs) - 3))
     pairs = [(places[window], place) for place, window in enumerate(windows) if window in places]
     if not pairs:
