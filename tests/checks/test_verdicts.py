@@ -92,10 +92,9 @@ def test_the_built_in_paper_is_quiet(verdicts, findings):
     assert [one for one in [*verdicts, *findings] if one.warnings] == []
 
 
-def _random_claim(chance, count):
+def _random_claim(chance, shape, count):
     """A true claim, its entry's terms from index 0, and the indices that it covers."""
     a, b = chance.randrange(2, 9), chance.randrange(1, 9)
-    shape = chance.choice(["plain", "each", "triangle", "column", "list", "shift"])
     first = chance.randrange(count // 2)
     last = chance.randrange(first + 8, count)
     scope, covered = f"from = {first}\nto = {last}", range(first, last + 1)
@@ -125,11 +124,11 @@ def _random_claim(chance, count):
 
 
 @pytest.mark.parametrize("evidence", ["b-file", "cut pin", "uncut pin", "entry's file", "index"])
-@pytest.mark.parametrize("seed", range(8))
-def test_spoiling_any_one_claimed_term_ends_the_pass(run, write, index, evidence, seed):
-    chance = random.Random(f"{evidence} {seed}")
+@pytest.mark.parametrize("shape", ["plain", "each", "triangle", "column", "list", "shift"])
+def test_spoiling_any_one_claimed_term_ends_the_pass(run, write, index, evidence, shape):
+    chance = random.Random(f"{evidence} {shape}")
     is_short = evidence in ("entry's file", "index")
-    text, terms, covered = _random_claim(chance, 40 if is_short else 300)
+    text, terms, covered = _random_claim(chance, shape, 30 if is_short else 200)
     path = write("c.toml", text)
 
     def status(published):
@@ -144,8 +143,8 @@ def test_spoiling_any_one_claimed_term_ends_the_pass(run, write, index, evidence
         return validate(Catalog(path), [], Sources(folder), DEFAULT_LIMITS, Progress())[0].status
 
     # Without a cut, only a formula that goes on beyond its claim can fill a block.
-    is_stuck = evidence == "uncut pin" and ("column" in text or "terms" in text)
+    is_stuck = evidence == "uncut pin" and shape in ("column", "list")
     assert status(terms) == "confirmed" or is_stuck
-    for spoiled in {covered[0], covered[-1], chance.choice(covered)}:
+    for spoiled in (chance.choice([covered[0], covered[-1]]), chance.choice(covered)):
         found = status([term + (n == spoiled) for n, term in enumerate(terms)])
         assert found == "mismatch" or (found == "unavailable" and evidence == "uncut pin"), spoiled

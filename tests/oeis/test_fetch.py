@@ -34,6 +34,15 @@ def pauses(monkeypatch):
     return noted
 
 
+@pytest.fixture
+def light(write):
+    """Options for a quick fetch, of claims that cost little to compute."""
+    text = claim("A000045", "Fibonacci(n)", "to = 30") + claim(
+        "A000071", "Fibonacci(n) - 1", "from = 2"
+    )
+    return "--catalog", write("light.toml", text), *QUICK
+
+
 def cached(home):
     return sorted(path.name for path in home.glob("bfiles/b*.txt"))
 
@@ -76,12 +85,12 @@ def test_requests_keep_the_crawl_delay_and_say_how_long_it_takes(site, run, paus
 
 @pytest.mark.parametrize("status", [429, 503])
 @pytest.mark.parametrize("is_date", [False, True])
-def test_retry_after_is_obeyed(site, run, pauses, status, is_date):
+def test_retry_after_is_obeyed(site, run, pauses, light, status, is_date):
     header = formatdate(time.time() + 41, usegmt=True) if is_date else "40"
     site.serve_bfile(
         "A000045", reply(status, b"slow down", {"Retry-After": header}), file(FIBONACCI)
     )
-    run("validate", "A000045", *QUICK)
+    run("validate", "A000045", *light)
     assert 30 < pauses[1] <= 41
 
 
@@ -114,12 +123,14 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_fault_is_unavailable_and_leaves_the_cache_as_it_was(site, run_json, home, pauses, fault):
+def test_a_fault_is_unavailable_and_leaves_the_cache_as_it_was(
+    site, run_json, home, pauses, light, fault
+):
     answer, cause = FAULTS[fault]
     site.serve_bfile("A000045", file(FIBONACCI), answer)
     site.serve_bfile("A000071", file(bfile([term - 1 for term in fibonacci(501)[1:]], 1)))
-    run_json("validate", "A000045", *QUICK)
-    claims = run_json("validate", "A000045", "A000071", *QUICK, status=3)["claims"]
+    run_json("validate", "A000045", *light)
+    claims = run_json("validate", *light, status=3)["claims"]
     outcomes = {one["oeis"]: (one["status"], one["terms"]) for one in claims}
     assert outcomes == {"A000045": ("unavailable", 0), "A000071": ("confirmed", 499)}
     assert cause in claims[0]["detail"]
@@ -127,10 +138,10 @@ def test_a_fault_is_unavailable_and_leaves_the_cache_as_it_was(site, run_json, h
     assert len(site.requests) <= 6
 
 
-def test_a_redirect_is_followed_within_the_site_only(site, run):
+def test_a_redirect_is_followed_within_the_site_only(site, run, light):
     site.serve_bfile("A000045", reply(301, b"", {"Location": "/moved"}))
     site.serve("/moved", file(FIBONACCI))
-    run("validate", "A000045", *QUICK)
+    run("validate", "A000045", *light)
     with pytest.raises(UnavailableError, match="off the site"):
         client._redirected(site.url, "http://localhost/login")
 
@@ -171,7 +182,7 @@ def test_the_delay_holds_on_a_real_clock(site, run):
     assert all(after.at - before.at >= 0.1 for before, after in pairwise(site.requests))
 
 
-def test_the_published_files_over_http(site, run_json, shared):
+def test_the_published_files_over_http(site, run_json, shared, validated_home):
     for path in (shared / "oeis/bfiles").glob("b*.txt"):
         site.serve_bfile(f"A{path.stem[1:]}", file(path.read_bytes()))
     totals = run_json("validate", "--fetch", "--delay", "0")["totals"]
