@@ -103,7 +103,7 @@ def _of_sequence(
         more, why = _computed(formula, indices[len(terms) : count], fewer, 0)
         return terms + more, why
 
-    reading = Reading(terms, f"{form} from n = {indices.start}")
+    reading = Reading(terms, f"{form} from n = {indices.start}", first=indices.start)
     return Query(reading, longer=None if span else longer)
 
 

@@ -56,7 +56,7 @@ def identify(
         search = _Search(query, catalog, index, count, online)
         ranked = search.ranked()
     terms, numbers = search.reading.terms, search.numbers
-    matches = [summary(one, numbers) for one in ranked]
+    matches = [summary(one, numbers, search.reading.first) for one in ranked]
     if shown := search.entry:
         own = entry_match(shown)._replace(
             terms=len(shown.terms), query_position=1, entry_position=1, sure=True

@@ -29,7 +29,7 @@ class EntryMatch(NamedTuple):
     entry_position: int | None = None
     near_miss: NearMiss | None = None
     sure: bool = False
-    relation: str | None = None  # such as "yours = a(n+1)", with your terms counted from n = 0
+    relation: str | None = None  # such as "yours = a(n+1)"; yours count from n = 0 unless it says
     shift: int | None = None  # the s of a(n+s), for a direct hit on an entry with an offset
     unknown: tuple[str, ...] = ()  # the entry's terms where the query has _
 

@@ -155,6 +155,8 @@ def test_an_offset_gives_the_shift(indexed, index_entries, run, run_json):
     assert run_json("lookup", joined(LARGE[3:9]))["oeis"][0]["shift"] is None
     index_entries(internal(800001, LARGE, offset=20))
     assert run_json("lookup", joined(LARGE[3:9]))["oeis"][0]["shift"] == 23
+    labelled = seqgen.lookup(dict(enumerate(LARGE[3:9], 25))).oeis[0]
+    assert (labelled.shift, labelled.relation) == (-2, "yours = a(n-2), counting yours from n = 25")
     assert "yours = a(n+23)" in run("lookup", joined(LARGE[3:9])).stdout
 
 

@@ -39,6 +39,7 @@ def test_terms_as_people_paste_them(text):
         ("1,2,...,9", "only the end"),
         ("1,2.5", "'2.5'"),
         (" ", "no terms"),
+        ("1, 2, #DIV/0!, 4", "'#DIV/0!'"),
         ("0 1\n1 1\n2 2\n4 5\n", "follows"),
     ],
 )
@@ -86,6 +87,8 @@ def test_fuzzed_pastes_give_plain_terms_or_a_refusal(text):
         ("1.0, -2.0, 3.0, 15.0", "list"),
         ("The counts are 1, -2, 3, and 15.", "list"),
         (" [1]  1 -2\n [3]  3 15", "list"),
+        ("a(n),note,n\n1,x,0\n-2,y,1\n3,z,2\n15,w,3", "column"),
+        ("```\nterms\n1\n-2\n3\n15 # the last\n```", "list"),
         ("1 | -2 | 3 | 15", "list"),
         ("%S A000001 1,-2,\n%T A000001 3,15", "list"),
         ("n | 0 1 2 3\nf(n) | 1 -2 3 15", "list"),

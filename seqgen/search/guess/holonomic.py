@@ -8,6 +8,7 @@ from seqgen.search.guess.writing import combination, times, trimmed, value_at, w
 
 _UNKNOWNS_PER_ORDER = 12
 _UNKNOWNS_AFTER_AN_EXCEPTION = 16
+_LATEST_ROOT = 3
 _FARTHEST_ROOT = 10_000
 
 
@@ -49,7 +50,9 @@ def _fit(terms: Numbers, order: int, rows: range) -> Fit | None:
         for n in range(order, len(terms))
         if sum(value_at(one, n) * terms[n - lag] for lag, one in enumerate(polynomials))
     ]
-    if (start := max(order - 1, *silent, *failing, 0) + 1) > fitted:
+    start = max(order - 1, *silent, *failing, 0) + 1
+    # A late root is more often a way round a wrong term than a part of the truth.
+    if start > fitted or (start > rows.start + _LATEST_ROOT and 2 * fitted > len(terms)):
         return None
     sign = 1 if lead[-1] > 0 else -1
     left = combination([times([sign * one for one in lead], "n", "a(n)")])

@@ -24,18 +24,22 @@ def information(terms: Terms) -> list[float]:
     Leading zeros add none.
     """
     zeros = leading_zeros(terms)
-    bits, seen = [0.0] * zeros, set()
+    bits = [0.0] * zeros
+    # The steps that have followed each three steps, the latest last.
+    seen: dict[tuple[int, int, int], list[int]] = {}
     a = b = c = d = 0
     for term in terms[zeros:]:
         if term is None:
             bits.append(0.0)
             continue
-        context = (term - a, term - b, term - c, term - d)
-        distance = min(abs(term), abs(term - c), abs(term - d), abs(term - 2 * d + c))
-        bits.append(
-            0.1 if context in seen else min(1 + math.log2(1 + distance), _MOST_BITS_PER_TERM)
-        )
-        seen.add(context)
+        steps = seen.setdefault((b - a, c - b, d - c), [])
+        if term - d in steps:
+            bits.append(0.1 if term - d == steps[-1] else 1)
+            steps.remove(term - d)
+        else:
+            distance = min(abs(term), abs(term - c), abs(term - d), abs(term - 2 * d + c))
+            bits.append(min(1 + math.log2(1 + distance), _MOST_BITS_PER_TERM))
+        steps.append(term - d)
         a, b, c, d = b, c, d, term
     return bits
 

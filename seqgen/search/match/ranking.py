@@ -15,6 +15,7 @@ _CONCLUSIVE_BITS = 40
 _MOST_LOSS_OF_A_SURE_HIT, _MOST_LOSS_OF_A_WEAK_HIT = 12, 3.5
 _EARLY_START = 3
 _NOISE_BITS = 3
+_DOUBT_BITS = 12  # for a transform that turns a telling query into next to nothing
 # With so many views, some famous entry is near almost any small terms.
 _WEIGHT_OF_FAME_IF_INDIRECT = 0.4
 _LOOK_AHEAD, _LOYALTY_BITS = 25, 2
@@ -43,7 +44,14 @@ def _loss(hit: Hit) -> float:
     """What the hit leaves unexplained, and what it has to assume."""
     unexplained = _saturated(hit.aligner.total_bits) - _saturated(hit.alignment.bits)
     is_cut = any(term is not None for term in hit.aligner.terms[: hit.alignment.start])
-    return unexplained + is_cut + hit.view.cost + hit.slip_cost
+    doubt = (
+        _DOUBT_BITS
+        if hit.view.name
+        and not hit.is_sure(0)
+        and (hit.query_bits or math.inf) > 2 * _CONCLUSIVE_BITS
+        else 0
+    )
+    return doubt + unexplained + is_cut + hit.view.cost + hit.slip_cost
 
 
 def _is_plain_answer(hit: Hit, loss: float) -> bool:

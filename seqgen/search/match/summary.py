@@ -16,11 +16,15 @@ def entry_match(entry: Entry) -> EntryMatch:
     )
 
 
-def summary(ranked: Ranked, query: Numbers) -> EntryMatch:
+def summary(ranked: Ranked, query: Numbers, first: int) -> EntryMatch:
+    """`first` is the index of the query's first term, which a direct hit goes by."""
     hit = ranked.hit
     entry, view, (start, shift, agreed, bits, misses, gap) = hit.entry, hit.view, hit.alignment
     moved = (entry.offset or 0) + view.stride * shift + view.phase
+    view = view if view.name else view._replace(start=first)
     relation = view.relation(moved, _assumed(hit))
+    if relation and (view.start or first):
+        relation += f", counting yours from n = {view.start}"
     is_placed = entry.offset is not None and not gap
     miss = None
     if misses:
@@ -35,7 +39,7 @@ def summary(ranked: Ranked, query: Numbers) -> EntryMatch:
         near_miss=miss,
         sure=ranked.is_sure,
         relation=relation if is_placed and relation else None,
-        shift=moved if is_placed and not view.name else None,
+        shift=moved - first if is_placed and not view.name else None,
         unknown=() if view.name else _filled_in(hit, query),
     )
 

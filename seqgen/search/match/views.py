@@ -71,8 +71,7 @@ class View(NamedTuple):
             text += "".join(
                 f", with a({place + shift}) = {term}" for place, term in assumed.items()
             )
-        counted = f", counting yours from n = {self.start}" if self.start else ""
-        return re.sub(r"\bb\b", "yours", text) + counted
+        return re.sub(r"\bb\b", "yours", text)
 
 
 DIRECT = View()

@@ -17,11 +17,14 @@ def read_paste(text: str, file: str = "") -> Reading | None:
     """None if the text holds no terms, and so may be a SEQUENCE or words."""
     name = file or "the terms"
     lines = [line for line in re.split("[\r\n]", text) if line.strip() and line.lstrip()[0] != "#"]
-    if _is_bfile(lines):
+    if _is_bfile(lines) or _has_named_columns(lines):
         from seqgen.oeis.bfile import parse_bfile
 
         content = text.replace("−", "-").encode(errors="replace")
-        return Reading(parse_bfile(content, name).values, "the second of two columns")
+        bfile = parse_bfile(content, name)
+        return Reading(
+            bfile.values, "a column of terms beside their indices", first=bfile.indices.start
+        )
     try:
         reading = _read(unwrapped(text))
     except SeqgenError as error:
@@ -62,6 +65,14 @@ def _read(text: str) -> Reading | None:
         if steps == {1}:
             return from_indexed({int(index): term for index, term in rows})
     return from_rows(rows, is_marked)
+
+
+def _has_named_columns(lines: list[str]) -> bool:
+    """A CSV whose heading has a column n, and no number."""
+    if len(lines) < 3 or re.search("[0-9=]", lines[0]):
+        return False
+    names = [name.strip(' "\ufeff').lower() for name in re.split("[,;\t]", lines[0])]
+    return len(names) > 1 and "n" in names
 
 
 def _is_bfile(lines: list[str]) -> bool:

@@ -57,4 +57,6 @@ def from_indexed(terms: dict[int, str]) -> Reading:
     if len(span) > len(terms) + _MOST_UNKNOWN:
         raise SeqgenError(f"the labels leave out over {_MOST_UNKNOWN} terms")
     form = f"labelled terms from index {span.start}" + f" in steps of {step}" * (step > 1)
-    return Reading([terms.get(index, UNKNOWN) for index in span], form)
+    return Reading(
+        [terms.get(index, UNKNOWN) for index in span], form, first=span.start * (step == 1)
+    )

@@ -17,6 +17,7 @@ class Reading(NamedTuple):
     terms: list[str]  # integers and fractions in canonical decimal, or UNKNOWN
     form: str  # such as "a list"
     others: Sequence[Rearranged] = ()
+    first: int = 0  # the index of the first term, where the paste says
 
     def __str__(self) -> str:
         unknown = self.terms.count(UNKNOWN)

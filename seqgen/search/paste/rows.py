@@ -21,7 +21,8 @@ def split_rows(text: str) -> tuple[list[list[str]], bool]:
     """The rows without their labels, and whether the text marks them as rows."""
     lines = [line for line in text.split("\n") if not re.fullmatch(_RULE_OR_CAPTION, line)]
     has_heading = bool(lines and re.fullmatch(_HEADING, lines[0]))
-    lines = lines[has_heading:]
+    has_title = len(lines) > 2 and not re.search("[0-9_?]", lines[0])
+    lines = lines[has_heading or has_title :]
     if (
         len(lines) == 1
         and ";" in lines[0].rstrip("; ")

@@ -68,7 +68,9 @@ def _reading(terms: list[str], letter: str, low: int) -> Reading:
     nonzero = [place for place, term in enumerate(terms) if term != "0"]
     is_sparse = bool(nonzero) and len(nonzero) * 1.5 < len(terms) - nonzero[0]
     others = [Rearranged("your nonzero coefficients", nonzero)] if is_sparse else []
-    return Reading(terms, f"the coefficients of a series in {letter}, from {letter}^{low}", others)
+    return Reading(
+        terms, f"the coefficients of a series in {letter}, from {letter}^{low}", others, low
+    )
 
 
 def _outer(text: str, letters: list[str]) -> str:

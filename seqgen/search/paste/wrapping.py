@@ -22,7 +22,8 @@ _NAME = r"[A-Za-z\\][\w.]*"
 # Each is a text that must occur, then a pattern and its replacement. Few apply to a plain list,
 # and compiling them all would take longer than the search.
 _RULES = (
-    ("#", r"(?m)^[ \t]*#.*\n?|(?<=\s)#.*", ""),
+    ("#", r"(?<!\S)#(?![A-Z/0]+[!?]|N/A).*", ""),  # but a spreadsheet's error is no comment
+    ("```", r"```\w*", ""),
     ("In", r"(?m)^\s*In ?\[[0-9]*\]:.*\n", ""),
     (">", r"(?m)^\s*(>>>|(gp|julia)? ?>) .*\n(?=.*[0-9])", ""),
     ("sage:", r"(?m)^\s*sage: .*\n(?=.*[0-9])", ""),
