@@ -25,7 +25,7 @@ def render_lookup(result: Lookup) -> Iterator[str]:
             if result.entry and not place
             else _agreement(match, len(result.query))
         )
-        yield from (f"    {one_line(line)}\n" for line in lines)
+        yield from (f"    {line}\n" for line in lines)
     if not result.oeis and not result.error:
         yield "No OEIS entry that was searched matches.\n"
     tops, bottoms = (
@@ -55,8 +55,8 @@ def _details(match: EntryMatch, entry: EntryDetails) -> Iterator[str]:
     if match.offset is not None:
         yield f"offset: {match.offset}"
     if entry.keywords:
-        yield f"keywords: {', '.join(entry.keywords)}"
-    yield from (f"formula: {line}" for line in entry.formulas)
+        yield f"keywords: {one_line(', '.join(entry.keywords))}"
+    yield from (f"formula: {one_line(line)}" for line in entry.formulas)
 
 
 def _agreement(match: EntryMatch, asked: int) -> Iterator[str]:
