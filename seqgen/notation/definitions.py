@@ -1,13 +1,15 @@
 """A line as the definition of a sequence or a triangle, in the shape that a family has."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.formula import nodes
 from seqgen.formula.digits import brief
-from seqgen.formula.nodes import Call, Chain, Literal, Name, Node, Unary, free_names
+from seqgen.formula.nodes import Call, Chain, Literal, Loop, Name, Node, Unary, free_names
 from seqgen.formula.printer import unparse
+from seqgen.formula.values import Value
 from seqgen.notation.conditions import limits
 from seqgen.notation.expressions import Parser
 from seqgen.notation.lines import read_line
@@ -21,6 +23,7 @@ from seqgen.notation.triangles import Shape, shape
 from seqgen.notices import warn
 
 _PROBED_TERMS = 130
+_PROBED_FOR_CALLS = 16
 
 
 class Definition(NamedTuple):
@@ -201,20 +204,38 @@ def _first_missing(
     name: str, index: str, offsets: Mapping[str, int], chosen: Mapping[int, Rule | None]
 ) -> str:
     """What the first rule to reach below an offset, or to go round in a circle, needs."""
-    needs: dict[int, list[Call]] = {}
-    for n, rule in chosen.items():
-        if id(rule) not in needs:
-            parts = nodes.unguarded(rule.value) if rule else ()
-            needs[id(rule)] = [
-                one for one in parts if isinstance(one, Call) and one.name in offsets
-            ]
-        for term in needs[id(rule)]:
-            needed = value_at(term.args[0], {index: n})
-            if needed is not None and needed < offsets[term.name]:
-                return f"{name}({n}) needs {term.name}({brief(needed)})"
-            if needed == n and term.name == name:
+    for n, rule in islice(chosen.items(), _PROBED_FOR_CALLS):
+        for called, needed in _needed(rule.value, offsets, {index: n}) if rule else ():
+            if needed < offsets[called]:
+                return f"{name}({n}) needs {called}({brief(needed)})"
+            if (called, needed) == (name, n):
                 return f"{name}({n}) needs itself"
     return ""
+
+
+def _needed(
+    node: Node, names: Collection[str], point: Mapping[str, int]
+) -> Iterator[tuple[str, Value]]:
+    """Terms that the value at `point` surely needs. Of a sum, its first and last terms are tried."""
+    parts = nodes.children(node)
+    match node:
+        case Call(name, (index, *_)) if name in names:
+            if (needed := value_at(index, point)) is not None:
+                yield name, needed
+        case Call("if", (test, then, otherwise)):
+            holds = value_at(test, point)
+            parts = () if holds is None else (then if holds else otherwise,)
+        case Loop():
+            low, high = value_at(node.low, point), value_at(node.high, point)
+            if isinstance(low, int) and isinstance(high, int) and low <= high and len(point) < 4:
+                for end in {low, high}:
+                    yield from _needed(node.body, names, {**point, node.variable: end})
+            return
+        case _ if nodes.is_guarded(node):
+            gates = nodes.gates_and_factors(node)[0] if isinstance(node, Chain) else []
+            parts = parts if gates and all(value_at(gate, point) for gate in gates) else ()
+    for part in parts:
+        yield from _needed(part, names, point)
 
 
 def _extended(node: Node, name: str, index: str, offset: int, before: Rule) -> Node:

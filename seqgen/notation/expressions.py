@@ -104,7 +104,7 @@ class Parser(Grammar):
     def _sees_factor(self) -> bool:
         """Whether a product goes on, with no sign to say so."""
         token = self.next
-        if self.sees("mod", "modulo", "( mod", "d /") or conditions.sees_property(self):
+        if self.sees("mod", "modulo", "( mod", "d /", "choose") or conditions.sees_property(self):
             return False
         if token.kind == "number":
             return self.peek(-1).kind != "number" and (self.touches() or self.sees_power())

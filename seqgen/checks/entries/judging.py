@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import takewhile
+from operator import attrgetter
 
 from seqgen.checks.entries import layouts
 from seqgen.checks.entries.comparison import PLACES, Comparison, Point
@@ -75,7 +77,9 @@ class Judge:
         self, options: Iterable[Layout]
     ) -> tuple[list[Point], str, Layout] | None:
         for layout in options:
-            if self._wrong_initial(layout):
+            # Initial values may not escape the comparison by falling before the first term.
+            is_lost = any(layout.position(cell) is None for cell, _ in self.given)
+            if self._wrong_initial(layout) or (is_lost and layout.row > self.offset):
                 continue
             points, stop = self._points(layout, until_wrong=True)
             if all(point.agrees for point in points) and self._is_telling(points):
@@ -118,7 +122,10 @@ class Judge:
         is_eventual = self.statement.label == "signature"
         if not self._is_telling(late) or (len(late) < len(early) and not is_eventual):
             return None
-        is_slip = lucky > _LUCKY and 2 * lucky > len(early)
+        opening = sum(
+            bool(self.values[one.position]) for one in takewhile(attrgetter("agrees"), early)
+        )
+        is_slip = opening >= _LUCKY or (lucky > _LUCKY and 2 * lucky > len(early))
         if is_slip or (self.statement.arity == 2 and len(early) > _LUCKY + 1):
             return None
         cause, difference = self._difference(early[-1])
