@@ -64,10 +64,8 @@ def _comparison(
 ) -> tuple[list[str], bool]:
     from seqgen.checks.bfiles import compare_bfile
     from seqgen.reader import read_sequence
-    from seqgen.records import Records
 
     sequence = read_sequence(text, catalog)
-    catalog.use_published(Records(catalog, limits).published)
     named = re.fullmatch(r"b([0-9]{6})\D*", file.name)
     compared, left_out, mismatch = compare_bfile(
         bfile, sequence, limits, f"A{named[1]}" if named else ""

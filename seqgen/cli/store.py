@@ -14,6 +14,7 @@ from seqgen.cli.options import PATH, Span, command, evidence_options, jobs_optio
 from seqgen.limits import Limits
 from seqgen.oeis.pins import pins_path
 from seqgen.oeis.sources import Sources
+from seqgen.records import Records
 from seqgen.report.escaping import counted
 from seqgen.store.build import Selection, build, planned
 from seqgen.store.database import open_store
@@ -51,7 +52,9 @@ def build_command(
     families = [word for word in words if "=" not in word]
     grid = parse_settings(" ".join(word for word in words if "=" in word))
     selection = Selection(families, grid, span, cited=only != "grid", grids=only != "cited")
-    tables = planned(Catalog(catalog), selection, limits)
+    loaded = Catalog(catalog)
+    loaded.use_published(Records(loaded, limits).published)
+    tables = planned(loaded, selection, limits)
     with open_store() as store:
         built = build(store, tables, limits, Terminal(), jobs, force)
     made = f"{counted(built.sequences, 'sequence')} ({counted(built.terms, 'term')})"

@@ -11,7 +11,7 @@ from seqgen.catalog.fingerprint import fingerprint
 from seqgen.catalog.shapes import Triangle
 from seqgen.engine.core import Engine
 from seqgen.engine.tables import Table
-from seqgen.errors import LimitError
+from seqgen.errors import LimitError, UnavailableError
 from seqgen.formula.nodes import Apply, Node
 from seqgen.formula.printer import unparse
 from seqgen.limits import Limits
@@ -37,7 +37,9 @@ class Tabulation(NamedTuple):
     triangle: Triangle | None
     indices: range
     place: Place | None
-    optional_from: int | None = None  # from this index on, the table ends at a too large term
+    optional_from: int | None = (
+        None  # from this index on, it ends at a term that is too large or not at hand
+    )
     name: str = ""  # in the database, if not the formula
 
     @property
@@ -57,7 +59,7 @@ class Tabulation(NamedTuple):
                 yield from terms
                 return
             yield from islice(terms, self.optional_from - self.indices.start)
-            with suppress(LimitError):
+            with suppress(LimitError, UnavailableError):
                 yield from takewhile(lambda term: len(term) <= LONGEST_UNASKED_TERM, terms)
 
 

@@ -184,3 +184,10 @@ def test_a_closed_form_is_not_what_is_stored(run, write, query):
     text = '[family.p]\nrecurrence = "2*p(n-1) + [n == 0] + [n == 77]"\n'
     run("build", "--catalog", write("c.toml", text + 'closed_form = [{when="1", formula="2^n"}]'))
     assert query("SELECT value FROM terms WHERE n = 77") == [(str(2**77 + 1),)]
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_family_that_calls_an_entry_is_built_as_far_as_its_terms_go(run, write, query, jobs):
+    path = write("c.toml", '[family.f]\nformula = "A000225(n) + 1"\n[family.g]\nformula = "n"\n')
+    run("build", "--catalog", path, "--jobs", jobs)
+    assert query("SELECT last_n FROM sequences WHERE family = 'f'") == [(59,)]
