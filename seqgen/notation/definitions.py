@@ -216,7 +216,7 @@ def _first_missing(
 def _needed(
     node: Node, names: Collection[str], point: Mapping[str, int]
 ) -> Iterator[tuple[str, Value]]:
-    """Terms that the value at `point` surely needs. Of a sum, its first and last terms are tried."""
+    """Terms that the value at `point` surely needs. A sum is tried at both its ends."""
     parts = nodes.children(node)
     match node:
         case Call(name, (index, *_)) if name in names:

@@ -299,12 +299,12 @@ class Parser(Grammar):
                 raise self.unexpected("a plain power of the function before this")
             applied = Call(name, self._operands(name))
             return applied if exponent is None else Chain(("^",), (applied, exponent))
+        is_raised = self.sees("^") and self.peek(1).kind == "number" and self.touches(2)
         if (
-            self.in_series
-            and name.isupper()
-            and self.sees("^")
+            is_raised
             and self.peek(2).text == "("
-            and self.touches(2)
+            and self.in_series
+            and name in ("A", "B", "C", "G")
         ):
             self.take()
             exponent = self._atom()

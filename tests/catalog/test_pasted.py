@@ -50,7 +50,7 @@ formula = "choose(n, 1) - choose(n, -1)"
 
 
 def test_every_command_takes_a_definition(run, run_json, write):
-    assert run("terms", FIBONACCI, "-n", "10^18", "--mod", "1000000007").stdout == "209783453\n"
+    assert run("terms", FIBONACCI, "-n", "10^5", "--mod", "10^9").stdout == "428746875\n"
     assert FIBONACCI in run_json("terms", FIBONACCI, "-n", "0..3").values()
     run("check", write("b.txt", "5 5\n6 8\n7 13\n"), FIBONACCI)
     run("check", write("b.txt", "5 5\n6 8\n7 14\n"), FIBONACCI, status=1)

@@ -55,7 +55,7 @@ class Comparison:
         budget: Budget,
     ) -> None:
         self.statement, self.values, self.scope, self.budget = statement, own.values, scope, budget
-        self._offset = own.offset
+        self._offset = self._first_claimed = own.offset
         self._compiler = Compiler(budget, self._call)
         self._memo: dict[tuple[Family, tuple[Any, ...]], Value] = {}
         self._helpers: dict[Node, Code] = {}
@@ -93,6 +93,9 @@ class Comparison:
 
     def points(self, layout: Layout) -> Iterator[Point]:
         self.layout = layout
+        # Moved back a little, an explicit formula is not claimed at the indices that it gains.
+        is_near = self._offset - 2 <= layout.row < self._offset and not self.is_recursive
+        self._first_claimed = self._offset if is_near else layout.row
         self._memo.clear()
         past_end = 0
         for values in self._settings():
@@ -145,7 +148,7 @@ class Comparison:
             error = LimitError("a helper's recurrence goes too deep")
         if self._latest < 0 and not isinstance(error, LimitError | UnavailableError):
             return None
-        is_early = values[0] < max(self.layout.row, self._offset) and not self._tests
+        is_early = values[0] < self._first_claimed and not self._tests
         is_lenient = self._is_lenient or is_early
         return Point(self._latest, left, right, error, is_lenient, is_rounded)
 

@@ -151,7 +151,8 @@ class Judge:
         is_negated = all(left == -right for left, right in pairs)
         if all(left in (right, -right) for left, right in pairs) and not is_negated:
             return "it gives the terms up to their signs"
-        if all(left in (right.numerator, right.denominator) for left, right in pairs):
+        parts = (attrgetter("numerator"), attrgetter("denominator"))
+        if any(all(left == part(right) for left, right in pairs) for part in parts):
             return "the terms are the numerators or the denominators of what it gives"
         is_open = self.comparison.is_recursive and not (self.given or self.statement.tests)
         is_settling = self.statement.label == "signature" and points[-1].agrees > points[0].agrees
