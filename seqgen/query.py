@@ -21,6 +21,7 @@ _SEQUENCE_TERMS = 40
 _FEWEST_SEQUENCE_TERMS = 6
 _MOST_TERMS = 1000
 _LATEST_START = 2
+_MOST_ZEROS = 200
 # Of the limits on work, the share for terms that were not asked for.
 _SHARE_FOR_MORE_TERMS = 0.1
 _MOST_ITEMS = 100_000
@@ -114,7 +115,12 @@ def _first_terms(formula: "Node", indices: range, limits: Limits) -> tuple[range
             _computed(formula, indices[skipped : skipped + 1], limits, 1)
             indices = indices[skipped:]
             break
-    return indices, *_computed(formula, indices[:_SEQUENCE_TERMS], limits, _FEWEST_SEQUENCE_TERMS)
+    for count in range(_SEQUENCE_TERMS, _MOST_ZEROS, _SEQUENCE_TERMS):
+        terms, why_short = _computed(formula, indices[:count], limits, _FEWEST_SEQUENCE_TERMS)
+        # Leading zeros count for nothing, so go on while they are most of what there is.
+        if len(terms) < count or set(terms[: count - _SEQUENCE_TERMS // 2]) != {"0"}:
+            break
+    return indices, terms, why_short
 
 
 def _computed(

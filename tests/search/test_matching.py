@@ -234,6 +234,10 @@ def test_a_sequence_starts_where_it_has_a_value(indexed):
     assert (found.oeis[0].oeis, found.read_as[:21]) == ("A000108", "a SEQUENCE from n = 1")
 
 
+def test_a_sequence_is_followed_past_its_leading_zeros(indexed):
+    assert seqgen.lookup("[n >= 60]*binomial(2*n - 120, n - 60)/(n - 59)").oeis[0].oeis == "A000108"
+
+
 def test_a_bare_generating_function(indexed):
     found = seqgen.lookup("x/(1 - x - x^2)")
     assert (found.oeis[0].oeis, found.read_as[:21]) == ("A000045", "a generating function")

@@ -15,6 +15,7 @@ from seqgen.search.match.views import DIRECT, FITS, Lead, View, views
 _DIRECT_CANDIDATES = 250
 _OTHER_CANDIDATES, _FEW_CANDIDATES = 40, 5
 _BITS_FOR_A_SURE_TRANSFORM = 26
+_ENOUGH_HITS = 10
 _KEYED_TERMS = 250
 _HELD_TERMS = 12
 # A view is first made of so many terms, and of all only if some entry may match.
@@ -34,6 +35,7 @@ def find_hits(
 
     `others` are further readings of the query, which are tried in any case.
     """
+    count = max(count, _ENOUGH_HITS)  # so that a short list is the head of the usual one
     hits = direct_hits(query, entries, _DIRECT_CANDIDATES, count)
     for view in others:
         if terms := view.of(query):
