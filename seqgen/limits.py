@@ -31,8 +31,28 @@ DEFAULT_LIMITS = Limits()
 NO_LIMITS = Limits(*[math.inf] * len(Limits._fields))
 
 
-def _refuse(what: str, limit: float, unit: str) -> LimitError:
-    return LimitError(f"{what} the limit of {limit:,.0f} {unit}")
+# Past these, no machine of today would finish within a day, whatever the flags.
+_IN_REACH = Limits(
+    number_digits=_HARD_NUMBER_BITS / BITS_PER_DIGIT,
+    terms=1e10,
+    output_digits=1e13,
+    steps=5e11,
+    additions=1e12,
+    degree=1e8,
+    memory_bytes=1e12,
+)
+
+
+class OutOfReachError(LimitError):
+    """A request so far past a limit that lifting it would not help."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}, by more than any run could finish"
+
+
+def _refusal(what: str, amount: float, limit: float, reach: float, unit: str) -> LimitError:
+    kind = OutOfReachError if amount > reach else LimitError
+    return kind(f"{what} the limit of {limit:,.0f} {unit}")
 
 
 class Budget:
@@ -53,7 +73,8 @@ class Budget:
 
     def check_steps(self, steps: float) -> None:
         if steps > self.steps_left:
-            raise _refuse("the work would pass", self.limits.steps, "evaluation steps")
+            limit, reach = self.limits.steps, _IN_REACH.steps
+            raise _refusal("the work would pass", steps, limit, reach, "evaluation steps")
 
     def earn(self, steps: float) -> None:
         """Credit delivered terms, so that a long cheap table is not taken for a runaway."""
@@ -65,28 +86,32 @@ class Budget:
 
     def check_additions(self, additions: float) -> None:
         if additions > self.additions_left:
-            raise _refuse("the work would pass", self.limits.additions, "additions")
+            limit, reach = self.limits.additions, _IN_REACH.additions
+            raise _refusal("the work would pass", additions, limit, reach, "additions")
 
     def check_number(self, bits: float) -> None:
-        if bits > self.limits.number_digits * BITS_PER_DIGIT:
-            raise _refuse("a number would pass", self.limits.number_digits, "digits")
+        if bits > (limit := self.limits.number_digits) * BITS_PER_DIGIT:
+            raise _refusal("a number would pass", bits, limit, _HARD_NUMBER_BITS, "digits")
         if bits > _HARD_NUMBER_BITS:
             raise SeqgenError("a number would be too large for any memory")
 
     def check_terms(self, count: int) -> None:
-        if count > self.limits.terms:
-            raise _refuse("the request would pass", self.limits.terms, "terms")
+        if count > (limit := self.limits.terms):
+            raise _refusal("the request would pass", count, limit, _IN_REACH.terms, "terms")
         if count > 2**62:
             raise SeqgenError("the request has more terms than any disk holds")
 
     def check_output(self, bits: float) -> None:
-        if bits > self.limits.output_digits * BITS_PER_DIGIT:
-            raise _refuse("the result would pass", self.limits.output_digits, "digits in all")
+        if bits > (limit := self.limits.output_digits) * BITS_PER_DIGIT:
+            reach = _IN_REACH.output_digits * BITS_PER_DIGIT
+            raise _refusal("the result would pass", bits, limit, reach, "digits in all")
 
     def check_degree(self, degree: int) -> None:
-        if degree > self.limits.degree:
-            raise _refuse("the generating function would pass", self.limits.degree, "in degree")
+        if degree > (limit := self.limits.degree):
+            what = "the generating function would pass"
+            raise _refusal(what, degree, limit, _IN_REACH.degree, "in degree")
 
     def check_memory(self, size: float) -> None:
-        if size > self.limits.memory_bytes:
-            raise _refuse("the values held would pass", self.limits.memory_bytes, "bytes")
+        if size > (limit := self.limits.memory_bytes):
+            what = "the values held would pass"
+            raise _refusal(what, size, limit, _IN_REACH.memory_bytes, "bytes")

@@ -27,6 +27,10 @@ def explain(message: str) -> None:
         listener(message)
 
 
+def is_explaining() -> bool:
+    return _on_explanation.get() is not None
+
+
 @contextmanager
 def _listening(channel: ContextVar[Listener | None], listener: Listener) -> Iterator[None]:
     heard: set[str] = set()

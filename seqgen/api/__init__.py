@@ -87,10 +87,10 @@ def distribution(
     no_limits: bool = False,
 ) -> DistributionResult:
     """Row n of a table, divided by its total: exact, unless `digits` or `places` rounds it."""
-    from seqgen.api.distributions import DistributionResult, Tabulated
+    from seqgen.api.distributions import DistributionResult
     from seqgen.api.options import read_columns, read_rounding
     from seqgen.engine.core import Engine
-    from seqgen.engine.distribution import distribution
+    from seqgen.engine.distribution import tabulate
     from seqgen.reader import read_sequence
 
     parsed, rounding = read_sequence(sequence, _load(catalog), by), read_rounding(digits, places)
@@ -102,8 +102,8 @@ def distribution(
         raise SeqgenError("--classes needs two classes or more, as in 10..16")
     n, shape = parsed.indices(_indices(n)).start, read_columns(columns)
     engine = Engine(_limits(no_limits))
-    found = distribution(engine, parsed.formula, by, n, shape and shape(n), classes)
-    return DistributionResult(str(parsed), by, n, Tabulated(found, rounding))
+    texts = tabulate(engine, parsed.formula, by, n, shape and shape(n), classes, rounding)
+    return DistributionResult(str(parsed), by, n, texts)
 
 
 def validate(

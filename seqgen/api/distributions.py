@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from seqgen.engine.distribution import Distribution, share
-from seqgen.formula.digits import Rounding, display, parse_number
+from seqgen.engine.weights import Tabulated
+from seqgen.formula.digits import parse_number
 
 Amount: TypeAlias = int | Fraction | Decimal  # a Decimal if it was rounded
 
@@ -16,24 +16,6 @@ class Outcome(NamedTuple):
     probability: Amount
     at_most: Amount
     at_least: Amount
-
-
-class Tabulated:
-    def __init__(self, found: Distribution, rounding: Rounding | None) -> None:
-        self.found, self.rounding, total = found, rounding, found.total
-        self.rows = (
-            [label, *(share(weight, total, rounding) for weight in weights)]
-            for label, *weights in found.outcomes()
-        )
-
-    def summary(self, brief: bool) -> dict[str, str]:
-        summary = {"total": display(self.found.mass, self.rounding)}
-        if not self.found.is_classed:
-            moments = (display(moment, self.rounding) for moment in self.found.moments())
-            summary |= dict(zip(("mean", "variance"), moments, strict=True))
-        if brief and (self.found.mass == 1 or len(summary["total"]) > 40):
-            del summary["total"]
-        return summary
 
 
 def _amount(text: str) -> Amount:

@@ -10,12 +10,17 @@ from seqgen.formula.nodes import Node
 from seqgen.formula.printer import unparse
 
 # Raise this when a change to the engine alters any term, so that stored tables are rebuilt.
-_SEMANTICS = 1
+_SEMANTICS = 2
 
 
 @lru_cache(maxsize=1024)
 def _trees(family: Family) -> list[Node]:
     return [family.body, *family.initial, *(tree for form in family.closed_forms for tree in form)]
+
+
+@lru_cache(maxsize=1024)
+def _called(family: Family) -> list[Family]:
+    return list(dict.fromkeys(callee(call) for tree in _trees(family) for call in calls_in(tree)))
 
 
 @lru_cache(maxsize=1024)
@@ -30,7 +35,6 @@ def fingerprint(formula: Node, *details: str) -> str:
     """Titles, comments and spacing play no part."""
     families = list(dict.fromkeys(map(callee, calls_in(formula))))
     for family in families:
-        called = (callee(call) for tree in _trees(family) for call in calls_in(tree))
-        families += [other for other in dict.fromkeys(called) if other not in families]
+        families += [other for other in _called(family) if other not in families]
     parts = [_SEMANTICS, unparse(formula), details, list(map(_definition, families))]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

@@ -31,6 +31,18 @@ def axes(family: Family) -> frozenset[str]:
     return frozenset(found[family] - family.rational)
 
 
+@lru_cache(maxsize=1024)
+def steady_arguments(family: Family) -> frozenset[str]:
+    """The arguments after the first that every recursive call passes on as they are."""
+    cycle = [member for member in family.reachable if family in member.reachable]
+    calls = [call for member in cycle for call in member.calls if callee(call) in cycle]
+    return frozenset(
+        name
+        for name in family.args[1:]
+        if all(dict(zip(c.family.args, c.args, strict=True)).get(name) == Name(name) for c in calls)
+    )
+
+
 def _stepped_name(arg: Node) -> str:
     if isinstance(arg, Chain) and arg.operators[0] in nodes.SUMS:
         arg = arg.operands[0]
@@ -54,6 +66,16 @@ def _longest(lags: list[int | None]) -> int | None:
     return max(known) if known and len(known) == len(lags) else None
 
 
+def _unguarded_lags(family: Family) -> list[int]:
+    always_called = (part for part in nodes.unguarded(family.body) if isinstance(part, Apply))
+    return [lag for call in always_called if (lag := _lag(family, call)) is not None]
+
+
+def always_steps_back(family: Family) -> bool:
+    """Whether every term needs one at a fixed distance before it, so that none can be skipped."""
+    return bool(_unguarded_lags(family))
+
+
 def window(family: Family) -> int | None:
     """How many earlier terms a term needs, if that is a fixed number."""
     cyclic = (c for c in family.calls if c.family is family or family in callee(c).reachable)
@@ -67,6 +89,12 @@ def row_window(family: Family) -> int | None:
     return lag and lag * len(members)
 
 
+@lru_cache(maxsize=1024)
+def domain_trees(family: Family) -> tuple[Node, ...]:
+    texts = family.entry.texts("domain")
+    return tuple(family.read(text, "domain", family.args, calls=False) for text in texts)
+
+
 def check_family(family: Family) -> None:
     """Raise for each mistake that shows without computing a term."""
     _ = family.defaults, family.calls, family.domain, family.closed_forms
@@ -77,8 +105,7 @@ def check_family(family: Family) -> None:
         with family.place.blamed("grid"):
             value_set(text).require_only(family.args[1:])
     index, given = family.args[0], len(family.initial)
-    always_called = [part for part in nodes.unguarded(family.body) if isinstance(part, Apply)]
-    lags = [lag for call in always_called if (lag := _lag(family, call)) is not None]
+    lags = _unguarded_lags(family)
     if lags and min(lags) <= 0:
         needed = f"{family.name}({index}{f' + {-min(lags)}' if min(lags) else ''})"
         raise family.entry.error(

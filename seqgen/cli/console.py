@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from seqgen.cli import waiting
 from seqgen.files import writing
 from seqgen.progress import Progress, T
 from seqgen.report.deferred_text import Piece
@@ -20,7 +21,7 @@ _BLOCKS_BEFORE_SHARING = 8
 
 
 def say(message: str) -> None:
-    sys.stderr.write(printable(message) + "\n")
+    sys.stderr.write("\r\x1b[K" * waiting.is_drawn() + printable(message) + "\n")
     sys.stderr.flush()
 
 
@@ -75,6 +76,9 @@ def _write(pieces: Iterable[Piece], stream: BinaryIO) -> None:
         before = time.perf_counter()
         content = block()
         printing += time.perf_counter() - before
+        if waiting.is_watching() and stream.isatty():
+            # From here on the results are their own sign of life, and must stay legible.
+            waiting.stop()
         write(content)
         if count == _BLOCKS_BEFORE_SHARING and printing > (time.perf_counter() - started) / 5:
             from seqgen.cli import forked_printing
@@ -95,12 +99,14 @@ class Terminal(Progress):
             return items
         from tqdm import tqdm
 
+        waiting.stop()
         return tqdm(items, label, total, leave=False, unit="")
 
     @contextmanager
     def transfer(self, label: str) -> Iterator[Callable[[int, int | None], None]]:
         from tqdm import tqdm
 
+        waiting.stop()
         with tqdm(desc=label, unit="B", unit_scale=True, leave=False, disable=None) as bar:
 
             def advance(done: int, total: int | None) -> None:

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from seqgen.cli.console import say
+from seqgen.cli.waiting import showing_progress
 from seqgen.errors import SeqgenError, UnavailableError, suggestion
 from seqgen.notices import warnings_to
 from seqgen.version import __version__
@@ -102,7 +103,11 @@ class _Commands(click.Group):
             return super().make_context(*args, **options)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _failures_as_messages(), warnings_to(lambda message: say(f"warning: {message}")):
+        with (
+            _failures_as_messages(),
+            showing_progress(),
+            warnings_to(lambda message: say(f"warning: {message}")),
+        ):
             return super().invoke(ctx)
 
 

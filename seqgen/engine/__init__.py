@@ -1,1 +1,1 @@
-"""From a definition to its terms: a general path, and fast paths for linear recurrences."""
+"""From a definition to its terms: a request is shaped once, and a planner picks a method."""

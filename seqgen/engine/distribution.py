@@ -2,17 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from functools import reduce
+from itertools import accumulate
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+from flint import arb, ctx, fmpq, fmpz
 
+from seqgen.engine.balls.rounding import rounded
+from seqgen.engine.batch import Batch
 from seqgen.engine.core import Engine
-from seqgen.engine.tables import Table
+from seqgen.engine.request import size
+from seqgen.engine.weights import LONGEST_BRIEF_TOTAL, Tabulated, Weights, labels
 from seqgen.errors import SeqgenError
-from seqgen.formula.digits import Rounding, brief
+from seqgen.formula.digits import Rounding, brief, display
 from seqgen.formula.nodes import Node
-from seqgen.formula.values import Number, from_flint, length
+from seqgen.formula.values import Number, from_flint
+
+_BALLS_FROM_INDEX = 1500
+_LONG_BITS = 3000
 
 
 class Outcome(NamedTuple):
@@ -35,12 +42,9 @@ class Distribution(NamedTuple):
         return sum(self.weights)
 
     def outcomes(self) -> Iterator[Outcome]:
-        total, last = self.total, len(self.weights) - 1
-        for place, (weight, below) in enumerate(
-            zip(self.weights, accumulate(self.weights), strict=True)
-        ):
-            side = {0: "<=", last: ">="}.get(place, "") if self.is_classed else ""
-            yield Outcome(f"{side}{self.first + place}", weight, below, total - below + weight)
+        total, names = self.total, labels(self.first, len(self.weights), self.is_classed)
+        for label, weight, below in zip(names, self.weights, accumulate(self.weights), strict=True):
+            yield Outcome(label, weight, below, total - below + weight)
 
     def moments(self) -> tuple[Number, Number]:
         """The mean and the variance."""
@@ -55,7 +59,19 @@ class Distribution(NamedTuple):
 
 
 def share(weight: int, total: int, rounding: Rounding | None) -> str:
-    return rounding.of_ratio(weight, total) if rounding else str(fmpq(fmpz(weight), total))
+    if rounding is None:
+        return str(fmpq(fmpz(weight), total))
+    if 0 < weight < total and total.bit_length() > _LONG_BITS:
+        with ctx.workprec(4 * rounding.digits + 100):
+            if text := rounded(_leading(weight) / _leading(total), rounding, is_fraction=True):
+                return text
+    return rounding.of_ratio(weight, total)
+
+
+def _leading(number: int) -> arb:
+    """A ball about the number, from its first bits alone."""
+    dropped = max(0, number.bit_length() - ctx.prec)
+    return arb((number >> dropped, dropped), (int(dropped > 0), dropped))
 
 
 def distribution(
@@ -67,50 +83,81 @@ def distribution(
     classes: range | None = None,
 ) -> Distribution:
     """A family that counts "at most" or "at least" along `by` is differenced first."""
-    engine.budget.check_terms(length(classes or range(0)))
-    table = Table(engine, formula, by, None if columns is None else lambda _: columns)
-    direction = table.cumulative_direction
-    if classes is not None and direction and table.columns and columns is None:
-        first, row = classes.start, _classes_from_tails(table, n, classes, direction)
-    else:
-        first, row = table.first_column(n), list(next(table.values(range(n, n + 1))))
+    return _exactly(Weights(engine, formula, by, n, columns, classes))
 
-        def beyond(k: int) -> Number:
-            """What has accumulated outside the row, which is nothing unless `columns` cut it."""
-            return table.cell(n, k) if columns is not None and table.in_domain(k) else 0
 
-        if direction == "at_most":
-            row = [high - low for low, high in pairwise([beyond(first - 1), *row])]
-        elif direction == "at_least":
-            row = [high - low for high, low in pairwise([*row, beyond(first + len(row))])]
-    scale = math.lcm(*{cell.denominator for cell in row})
-    weights = [cell.numerator * (scale // cell.denominator) for cell in row]
-    for k, weight in enumerate(weights, first):
+def _exactly(weights: Weights) -> Distribution:
+    weights.engine.budget.check_terms(sum(map(size, weights.stretches())))
+    rows = {
+        part: next(weights.engine.deliver(weights.request(part))).padded(0, len(part))
+        for part in weights.stretches()
+    }
+    # Over one denominator, which for a linear family is there already, no fraction is reduced.
+    ratios = {part: _over_one_denominator(row) for part, row in rows.items()}
+    scale = math.lcm(*(denominator for _, denominator in ratios.values()))
+
+    def cells_in(part: range) -> list[int]:
+        cells, denominator = ratios[part]
+        return cells if denominator == scale else [cell * (scale // denominator) for cell in cells]
+
+    found = weights.combined(cells_in)
+    for k, weight in enumerate(found, weights.first if weights.direction else weights.span.start):
         if weight < 0:
-            raise SeqgenError(f"{by}={k} has the negative weight {brief(row[k - first])}")
-    if not any(weights):
-        raise SeqgenError(f"every weight is 0 at n={n}, so there is no distribution")
-    mass = from_flint(fmpq(sum(weights), scale))
-    if classes is not None:
-        lumped = [0] * len(classes)
-        for k, weight in enumerate(weights, first):
-            lumped[min(max(k, classes.start), classes[-1]) - classes.start] += weight
-        return Distribution(classes.start, lumped, mass, is_classed=True)
-    filled = [place for place, weight in enumerate(weights) if weight]
-    return Distribution(first, weights[: filled[-1] + 1], mass, is_classed=False)
+            shown = brief(from_flint(fmpq(weight, scale)))
+            raise SeqgenError(f"{weights.by}={k} has the negative weight {shown}")
+    if not any(found):
+        raise SeqgenError(f"every weight is 0 at n={weights.n}, so there is no distribution")
+    mass, found = from_flint(fmpq(sum(found), scale)), weights.lumped(found)
+    while weights.classes is None and not found[-1]:
+        found.pop()
+    return Distribution(weights.first, found, mass, weights.classes is not None)
 
 
-def _classes_from_tails(table: Table, n: int, classes: range, direction: str) -> list[Number]:
-    """Needs one value for each class, however long the whole row is."""
-    assert table.columns is not None
-    span = table.columns(n)
-    table.engine.begin(len(classes))
+def _over_one_denominator(row: Batch) -> tuple[list[int], int]:
+    if not row.is_plain:
+        return list(map(int, row.cells)), int(row.denominator)
+    denominators = {cell.denominator for cell in row.cells}
+    common = reduce(fmpz.lcm, map(fmpz, denominators), fmpz(1))
+    factors = {one: common // one for one in denominators}
+    if common == 1:
+        return list(row.cells), 1
+    return [int(factors[cell.denominator] * cell.numerator) for cell in row.cells], int(common)
 
-    def tail(k: int) -> Number:
-        if direction == "at_most":
-            return table.cell(n, min(k, span.stop - 1)) if k >= span.start else 0
-        return table.cell(n, max(k, span.start)) if k < span.stop else 0
 
-    if direction == "at_most":
-        return [b - a for a, b in pairwise([0, *map(tail, classes[:-1]), tail(span.stop - 1)])]
-    return [a - b for a, b in pairwise([tail(span.start), *map(tail, classes[1:]), 0])]
+def tabulate(
+    engine: Engine,
+    formula: Node,
+    by: str,
+    n: int,
+    columns: range | None = None,
+    classes: range | None = None,
+    rounding: Rounding | None = None,
+) -> Tabulated:
+    """The distribution as it is printed. Rounded, it comes from balls where those are quicker."""
+    weights = Weights(engine, formula, by, n, columns, classes)
+    if rounding and n >= _BALLS_FROM_INDEX:
+        from seqgen.engine.balls.distribution import tabulated_in_balls
+
+        if found := tabulated_in_balls(
+            weights, rounding, lambda: _as_texts(_exactly(weights), rounding)
+        ):
+            return found
+    return _as_texts(_exactly(weights), rounding)
+
+
+def _as_texts(exact: Distribution, rounding: Rounding | None) -> Tabulated:
+    def summary(is_brief: bool) -> dict[str, str]:
+        texts = {"total": display(exact.mass, rounding)}
+        if is_brief and (exact.mass == 1 or len(texts["total"]) > LONGEST_BRIEF_TOTAL):
+            texts.clear()
+        if not exact.is_classed:
+            moments = (display(moment, rounding) for moment in exact.moments())
+            texts |= zip(("mean", "variance"), moments, strict=True)
+        return texts
+
+    total = exact.total
+    rows = (
+        [label, *(share(weight, total, rounding) for weight in weights)]
+        for label, *weights in exact.outcomes()
+    )
+    return Tabulated(rows, summary)

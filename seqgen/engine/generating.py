@@ -1,19 +1,23 @@
 """A family's generating function in lowest terms, with its recurrence and its growth."""
 
 import math
+from functools import reduce
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly, fmpq_poly
+from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_poly
 
 from seqgen.catalog.family import Family
 from seqgen.engine.core import Engine
-from seqgen.engine.general import Args
+from seqgen.engine.linear.view import series_of
+from seqgen.engine.method import Unsuited
+from seqgen.engine.request import Args
 from seqgen.formula.digits import Rounding
 from seqgen.formula.values import Number, from_flint
 
 # Beyond this degree, splitting into irreducible factors and finding roots take too long.
 _LARGEST_FACTORED = 1200
 _GROWTH_DIGITS = 12
+_MOST_BITS = 20_000
 
 
 class GeneratingFunction(NamedTuple):
@@ -31,8 +35,9 @@ def generating_function(
 ) -> GeneratingFunction | None:
     """y marks the setting that is None. The result is None unless the family is linear."""
     engine.begin(0)
-    series = engine.linear.series(family, settings)
-    if series is None:
+    try:
+        series = series_of(family, settings, engine.planner)
+    except Unsuited:
         return None
     numerator = series.numerator
     degree = sum(int(factor.total_degree()) * times for factor, times in series.factors)
@@ -56,7 +61,7 @@ def generating_function(
 
 
 def _normalised(part: fmpq_mpoly) -> fmpq_mpoly:
-    return part / part[0, 0]
+    return part / part[0, 0, 0]
 
 
 def _split(factor: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
@@ -82,7 +87,7 @@ def _cancel(
 
 def _in_x(part: fmpq_mpoly) -> fmpq_poly:
     result = fmpq_poly()
-    for (power, _), value in part.terms():
+    for (power, *_), value in part.terms():
         result[int(power)] = value
     return result
 
@@ -90,24 +95,37 @@ def _in_x(part: fmpq_mpoly) -> fmpq_poly:
 def _growth(factors: list[tuple[fmpq_mpoly, int]]) -> tuple[str | None, int]:
     if not factors or any(factor.total_degree() > _LARGEST_FACTORED for factor, _ in factors):
         return None, 0
-    rates = [(_largest_inverse_root(_in_x(factor)), times) for factor, times in factors]
-    rate = max(one for one, _ in rates)
-    times = max(times for one, times in rates if one * (1 + fmpq(1, 10**14)) >= rate)
+    polynomials = [(_in_x(factor), times) for factor, times in factors]
+    bits = 100 + 4 * max(
+        one.numer().height_bits() + one.denom().bit_length() for one, _ in polynomials
+    )
+    with ctx.workprec(64):
+        rates = [(_largest_inverse_root(one), one, times) for one, times in polynomials]
+    with ctx.workprec(min(bits, _MOST_BITS)):
+        # Poles that are equally near stay in contention at any precision; the others drop out.
+        if len(rates := _contenders(rates)) > 1:
+            rates = _contenders(
+                [(_largest_inverse_root(one), one, times) for _, one, times in rates]
+            )
+    exact = [str(abs(one[1])) for _, one, _ in rates if one.degree() == 1]
+    mantissa, exponent = rates[0][0].mid().man_exp()
+    rate = fmpq(mantissa) * fmpq(2) ** int(exponent)
     text = Rounding(_GROWTH_DIGITS).of_ratio(int(rate.p), int(rate.q))
-    is_exact = any(f.total_degree() == 1 and abs(f[1, 0]) == rate for f, _ in factors)
-    return str(rate) if is_exact else text, times - 1
+    return exact[0] if exact else text, max(times for *_, times in rates) - 1
 
 
-def _largest_inverse_root(factor: fmpq_poly) -> fmpq:
-    if factor.degree() == 1:
-        return abs(factor[1])
+def _contenders(rates: list[tuple[arb, fmpq_poly, int]]) -> list[tuple[arb, fmpq_poly, int]]:
+    return [one for one in rates if not any(other[0] > one[0] for other in rates)]
+
+
+def _largest_inverse_root(factor: fmpq_poly) -> arb:
     roots: Any = factor.numer().complex_roots()
-    mantissa, exponent = min(abs(root).mid() for root, _ in roots).man_exp()
-    return 1 / (fmpq(mantissa) * fmpq(2) ** int(exponent))
+    nearest: arb = reduce(arb.min, (abs(root) for root, _ in roots))
+    return 1 / nearest
 
 
 def _monomial(powers: tuple[int, ...]) -> list[str]:
-    return [name if p == 1 else f"{name}^{p}" for name, p in zip("xy", powers, strict=True) if p]
+    return [name if p == 1 else f"{name}^{p}" for name, p in zip("xy", powers, strict=False) if p]
 
 
 def _polynomial_text(part: fmpq_mpoly) -> str:
@@ -128,7 +146,7 @@ def _ratio_text(numerator: fmpq_mpoly, factors: list[tuple[fmpq_mpoly, int]], of
     if numerator.is_zero():
         return "0"
     lowest = numerator.term_content()
-    x_power, y_power = map(int, lowest.degrees())
+    x_power, y_power, _ = map(int, lowest.degrees())
     rest = numerator / lowest
     top = _monomial((x_power + offset, y_power))
     if not rest.is_constant():

@@ -24,7 +24,7 @@ LONGEST_UNASKED_TERM = 10_000
 
 def judging_engine(limits: Limits) -> Engine:
     """What is stored or judged comes from a user's recurrence itself, never its closed form."""
-    return Engine(limits, quick_cells=0, by_definition=True)
+    return Engine(limits, by_definition=True)
 
 
 def blaming(place: Place | None) -> AbstractContextManager[None]:

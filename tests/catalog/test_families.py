@@ -13,12 +13,17 @@ from seqgen.catalog.sequence import parse_sequence
 from seqgen.catalog.structure import check_family
 from seqgen.catalog.sweep import sweep
 from seqgen.engine.core import Engine
+from seqgen.engine.linear.view import series_of
+from seqgen.engine.planner import METHODS
 from seqgen.engine.tables import Table
 from seqgen.formula.values import INF
 from tests.support.listing import MEANINGS, by_listing
 
 CATALOG = Catalog()
-GENERAL, FAST = Engine(quick_cells=10**9), Engine(quick_cells=0)
+GENERAL, FAST = (
+    Engine(only=()),
+    Engine(only=[one.module for one in METHODS if "general" not in one.module]),
+)
 GRID = {"m": "0, 1, 3", "r": "0, 1, 4", "i": "1, 3, 6", "q": "0, 2/7, 1", "hi": "lo, lo + 2, inf"}
 
 
@@ -86,7 +91,7 @@ def test_closed_forms_equal_their_recurrences(name):
 def test_the_streaming_path_takes_the_papers_recurrences(name):
     family = CATALOG.families[name]
     settings = {"m": 2, "r": 3, "q": Fraction(2, 7), "lo": 2, "hi": INF}
-    assert FAST.linear.series(family, tuple(settings[arg] for arg in family.args[1:]))
+    assert series_of(family, tuple(settings[arg] for arg in family.args[1:]), FAST.planner)
 
 
 def test_the_reference_values(shared):

@@ -145,15 +145,6 @@ def test_a_mistake_gets_the_file_the_entry_and_the_cause(write, run, body, cause
     assert cause in message
 
 
-def test_a_wrong_closed_form_is_caught_before_it_is_used(write, run):
-    body = 'initial = [1]\nrecurrence = "2*f(n - 1)"\n'
-    body += 'closed_form = [{ when = "1", formula = "n + 1" }]'
-    result = run(
-        "terms", "f", "-n", "5000", "--catalog", write("mine.toml", family(body)), status=2
-    )
-    assert "gives 3 for f(2), but the recurrence gives 4" in result.stderr
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -163,7 +163,7 @@ label = "tried"
         ('statement = "pole(n) != 0"', "fails", "n=3: it has no value"),
         ('statement = "n >= 0"\nwhere = "1/n > 0"', "fails", "division by zero"),
         ('statement = "p(700) == 2^700"', "fails", "the left side is"),
-        ('statement = "10^10^(n + 9) > 0"', "unavailable", "--no-limits"),
+        ('statement = "10^10^(n + 9) > 0"', "unavailable", "would pass the limit"),
         ('formula = "U(n, 3, 2)"\nterms = [0, 1, 3, 7]', "holds", ""),
         ('formula = "U(n, 3, 2)"\nterms = "3, 8"\nfrom = 2', "fails", "n=3: computed 7, listed 8"),
         (

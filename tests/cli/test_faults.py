@@ -213,11 +213,27 @@ def test_a_request_past_the_limits_is_refused_within_2_gb(spawn, words):
     process = spawn(*words.split(), **capped(resource.RLIMIT_AS, 2 * 10**9))
     output, errors = process.communicate()
     assert (process.returncode, output) == (2, "")
-    assert errors.endswith("--no-limits lifts this limit\n")
+    assert "the limit of" in errors
+    assert errors.endswith("--no-limits lifts this limit\n") != ("any run could finish" in errors)
+
+
+@pytest.mark.parametrize(
+    ("words", "could_finish"),
+    [
+        ("terms n -n 0..20000000", True),
+        ("terms n -n 0..10^15", False),
+        ("terms 3^n -n 10^8", True),
+        ("terms 3^n -n 10^18", False),
+        ("terms sum(k=1,n,k%7*n) -n 10^9", True),
+        ("terms sum(k=1,n,k%7*n) -n 10^18", False),
+    ],
+)
+def test_the_flag_is_suggested_only_where_it_could_finish(run, words, could_finish):
+    assert ("--no-limits" in run(*words.split(), status=2).stderr) == could_finish
 
 
 def test_the_flag_lifts_a_limit(run):
-    words = ["terms", "2^(10^8) % 1000", "-n", "0"]
+    words = ["terms", "(2^(10^8) + 1/2) % 1000", "-n", "0"]
     run(*words, status=2)
-    assert run(*words, "--no-limits").stdout == f"{pow(2, 10**8, 1000)}\n"
+    assert run(*words, "--no-limits").stdout == f"{2 * pow(2, 10**8, 1000) + 1}/2\n"
     assert "too large" in run("terms", "2^2^2^2^2^2", "--no-limits", status=2).stderr

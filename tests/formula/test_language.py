@@ -126,7 +126,7 @@ def test_python_is_not_the_language(text):
     ],
 )
 def test_runaway_formulas_are_refused(text):
-    with pytest.raises(LimitError, match="--no-limits"):
+    with pytest.raises(LimitError, match="would pass the limit"):
         value(text)
 
 

@@ -48,7 +48,7 @@ def tabulate(
     """
     catalog = Catalog(path)
     calls = list(dict.fromkeys(_calls(catalog, fractions)))
-    engine = Engine(_LIMITS, quick_cells=0)
+    engine = Engine(_LIMITS)
     for call in progress.track(calls, len(calls), "Tabulating the catalog, once"):
         family = callee(call)
         settings = unparse(call).removeprefix(f"{family.name}(n").removesuffix(")")

@@ -1,0 +1,1 @@
+"""Correctly rounded digits from ball arithmetic, where the exact numbers would be too long."""

@@ -1,0 +1,257 @@
+"""A formula over other families, in balls: arithmetic on balls, with each call planned in balls.
+
+Conditions, indices and bounds stay exact. A sum of a family that is known to rise or fall along
+the sum is enclosed by bisection: between two places, every term lies between the two terms there.
+
+>>> from seqgen.engine.example import balls
+>>> halves = {"recurrence": "g(n - 1)/2 + [n == 0]"}
+>>> balls("balls.termwise", "1 - 3*g(n)", range(2, 4), g=halves)
+[0.250000000000000, 0.625000000000000]
+"""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from itertools import islice
+from typing import Any, NamedTuple
+
+from flint import arb, ctx
+
+from seqgen.catalog.family import callee, calls_in
+from seqgen.engine.batch import Batch
+from seqgen.engine.composite.parts import PLANNING
+from seqgen.engine.composite.termwise import sums_over_a_setting
+from seqgen.engine.general.estimate import Estimate
+from seqgen.engine.method import Offer, Planning, handing_over, require
+from seqgen.engine.request import Formula, Request, analyse_call, size
+from seqgen.formula import nodes
+from seqgen.formula.arithmetic import finite, integer, loop_range
+from seqgen.formula.nodes import Apply, Call, Chain, Literal, Loop, Name, Node, Unary, free_names
+from seqgen.formula.signatures import involves_reals
+
+_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_ADDITIONS_PER_NODE = 15
+_MOST_CELLS = 5_000_000
+_BISECTED_FROM_TERMS = 300
+
+
+class _Part(NamedTuple):
+    """A part of the formula at all the cells of a request, in order."""
+
+    cost: float
+    balls: Callable[[], list[arb]]
+
+
+def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
+    family = request.family
+    is_formula = not family.is_recursive and request.indices.start >= family.offset + len(
+        family.initial
+    )
+    require(request.precision and is_formula, "")
+    require(request.count * request.width <= _MOST_CELLS, "too many cells to hold")
+    outer = request.of(request.inlined(family.body))
+    with handing_over():
+        part = _Encloser(planner, request.precision).part(outer.family.body, outer)
+
+    def run() -> Iterator[Batch]:
+        with handing_over(), ctx.workprec(request.precision):
+            cells = iter(part.balls())
+        if request.columns is None:
+            yield Batch(list(cells))
+        else:
+            yield from (Batch(list(islice(cells, len(span)))) for span in request.spans())
+
+    return Offer(part.cost, run)
+
+
+def balls_of(request: Request, offer: Offer) -> list[arb]:
+    """All the cells of a request in order, whether they came as balls or exactly."""
+    batches = offer.run()
+    if request.columns:
+        batches = (row.padded(0, len(s)) for row, s in zip(batches, request.spans(), strict=False))
+    return [ball for batch in batches for ball in batch.balls(request.precision)]
+
+
+class _Encloser:
+    def __init__(self, planner: Planning, precision: int) -> None:
+        self.planner, self.precision, self.budget = planner, precision, planner.budget
+        self.exactly = planner.interpreter.evaluate
+
+    def planned(self, request: Request) -> _Part:
+        request = request._replace(precision=self.precision, modulus=0, for_text=False)
+        offer = self.planner.plan(request)
+        return _Part(offer.cost, lambda: balls_of(request, offer))
+
+    def part(self, node: Node, where: Request) -> _Part:
+        count = where.count * where.width
+        if not calls_in(node):
+            point = dict(zip(where.variables, where.corner, strict=True))
+            work = Estimate(self.planner).formula(node, point, {}, count)
+            cost = work * _ADDITIONS_PER_NODE * (1 + self.precision / 2000)
+            return _Part(cost, lambda: [self.scalar(node, one) for one in _points(where)])
+        match node:
+            case Apply() if len(calls_in(node)) == 1:
+                is_per_row = where.columns and where.variables[1] not in free_names(node)
+                if not is_per_row and (called := analyse_call(node, where, self.exactly)):
+                    return self.planned(called.request)
+            case Unary("-", operand):
+                return self.part(Chain(("-",), (Literal(0), operand)), where)
+            case Chain(operators, operands) if _is_arithmetic(node):
+                parts = [self.part(operand, where) for operand in operands]
+                return _Part(
+                    sum(one.cost + 5 * count for one in parts),
+                    lambda: [
+                        _combined(operators, row)
+                        for row in zip(*(p.balls() for p in parts), strict=True)
+                    ],
+                )
+        return self.at_one_cell(node, where) if count == 1 else self.cell_by_cell(node, where)
+
+    def cell_by_cell(self, node: Node, where: Request) -> _Part:
+        def alone(point: Mapping[str, Any]) -> _Part:
+            given = {name: Literal(value) for name, value in point.items()}
+            fixed = nodes.substitute(node, given)
+            return self.part(fixed, Request(Formula(fixed), (), range(1)))
+
+        def balls() -> list[arb]:
+            points = self.planner.gauge.counting(_points(where), where.count * where.width)
+            return [alone(point).balls()[0] for point in points]
+
+        last = alone(dict(zip(where.variables, where.corner, strict=True)))
+        return _Part((PLANNING + last.cost) * where.count * where.width, balls)
+
+    def at_one_cell(self, node: Node, where: Request) -> _Part:
+        if free_names(node):
+            return self.cell_by_cell(node, where)
+        match node:
+            case Call("if", (test, then, otherwise)) if not calls_in(test):
+                return self.part(then if self.exactly(test, {}) else otherwise, where)
+            case Chain(("^",), (base, exponent)) if not calls_in(exponent) and not involves_reals(
+                node
+            ):
+                times, inner = (
+                    integer(self.exactly(exponent, {}), "an exponent"),
+                    self.part(base, where),
+                )
+                return _Part(inner.cost, lambda: [inner.balls()[0] ** times])
+            case Chain(operators) if operators[0] in nodes.PRODUCTS and not involves_reals(node):
+                gates, factors = nodes.gates_and_factors(node)
+                if gates and not any(map(calls_in, gates)):
+                    symbols, operands = zip(*factors, strict=True)
+                    product = Chain(symbols, (Literal(1), *operands))
+                    is_open = all(self.exactly(gate, {}) for gate in gates)
+                    return self.part(product if is_open else Literal(0), where)
+            case Loop("sum") if not calls_in(node.low) and not calls_in(node.high):
+                if not involves_reals(node):
+                    return self.sum(node)
+        exact = self.planner.plan(Request(Formula(node), (), range(1)))
+        return _Part(exact.cost, lambda: next(exact.run()).balls(self.precision))
+
+    def sum(self, loop: Loop) -> _Part:
+        span = loop_range(self.exactly(loop.low, {}), self.exactly(loop.high, {}), self.budget)
+        if not span:
+            return _Part(0, lambda: [arb(0)])
+        if (
+            size(span) > _BISECTED_FROM_TERMS
+            and span.start >= 0
+            and _is_monotone(loop.body, loop.variable)
+        ):
+            return self.bisected(loop, span)
+        if sums_over_a_setting(loop):
+            body = Formula(loop.body, 0, loop.variable, span.start < 0)
+            terms = self.planned(Request(body, (None,), range(1), lambda _: span))
+        else:
+            body = Formula(nodes.substitute(loop.body, {loop.variable: Name("n")}), span.start)
+            terms = self.planned(Request(body, (), span))
+        return _Part(terms.cost + size(span), lambda: [sum(terms.balls(), arb(0))])
+
+    def bisected(self, loop: Loop, span: range) -> _Part:
+        def term(k: int) -> _Part:
+            fixed = nodes.substitute(loop.body, {loop.variable: Literal(k)})
+            return self.part(fixed, Request(Formula(fixed), (), range(1)))
+
+        def balls() -> list[arb]:
+            (first,), (last,) = term(span.start).balls(), term(span[-1]).balls()
+            tolerance = abs(first).max(abs(last)) / arb(2) ** (self.precision // 3)
+            total, pending = first + last, [(span.start, first, span[-1], last)]
+            while pending:
+                low, left, high, right = pending.pop()
+                if high - low > 1 and abs(right.mid() - left.mid()) * (high - low) > tolerance:
+                    (middle,) = term(at := (low + high) // 2).balls()
+                    self.budget.earn(30_000)
+                    total += middle
+                    pending += [(low, left, at, middle), (at, middle, high, right)]
+                else:
+                    total += left.union(right) * (high - low - 1)
+            return [total]
+
+        sample = term(span[min(size(span) - 1, self.precision // 4)])
+        return _Part((PLANNING + sample.cost) * self.precision / 2, balls)
+
+    def scalar(self, node: Node, point: dict[str, Any]) -> arb:
+        """A formula that calls no family. Only what can be very long is done in balls."""
+        match node:
+            case Unary("-", operand):
+                return -self.scalar(operand, point)
+            case Chain(("^",), (base, exponent)) if not involves_reals(node):
+                times = self.exactly(exponent, point)
+                if type(times) is int:
+                    return self.scalar(base, point) ** times
+            case Chain(operators, operands) if _is_arithmetic(node):
+                return _combined(operators, [self.scalar(one, point) for one in operands])
+            case Call("binomial" | "factorial", args) if not involves_reals(node):
+                values: list[Any] = [self.exactly(arg, point) for arg in args]
+                if all(type(value) is int and 0 <= value < 2**62 for value in values):
+                    if node.name == "factorial":
+                        return arb.fac_ui(*values)
+                    return (
+                        arb.bin_uiui(values[0], min(values[1], values[0] - values[1]))
+                        if values[1] <= values[0]
+                        else arb(0)
+                    )
+            case Loop(kind, variable, low, high, body) if not involves_reals(node):
+                if not nodes.summation(node).over_divisors:
+                    span = loop_range(
+                        self.exactly(low, point), self.exactly(high, point), self.budget
+                    )
+                    self.budget.spend(size(span))
+                    terms = (self.scalar(body, point | {variable: index}) for index in span)
+                    return reduce(
+                        _OPERATIONS["+" if kind == "sum" else "*"], terms, arb(nodes.identity(kind))
+                    )
+        value = finite(self.exactly(node, point), "a term")
+        return arb(value.numerator) / value.denominator
+
+
+def _points(where: Request) -> Iterator[dict[str, Any]]:
+    return (dict(zip(where.variables, args, strict=True)) for args in where.cells())
+
+
+def _is_arithmetic(node: Chain) -> bool:
+    is_plain = _OPERATIONS.keys() >= set(node.operators)
+    return is_plain and not nodes.is_guarded(node) and not involves_reals(node)
+
+
+def _combined(operators: tuple[str, ...], operands: Any) -> arb:
+    total: arb = operands[0]
+    for symbol, operand in zip(operators, operands[1:], strict=True):
+        total = _OPERATIONS[symbol](total, operand)
+    return total
+
+
+def _is_monotone(node: Node, k: str) -> bool:
+    """Only the built-in families' `at_most` and `at_least` are tested, and so trusted."""
+    moving = [place for place, child in enumerate(nodes.children(node)) if k in free_names(child)]
+    if len(moving) != 1:
+        return False
+    child = nodes.children(node)[moving[0]]
+    match node:
+        case Apply():
+            family = callee(node)
+            accumulates = family.args[moving[0]] in (family.at_most, family.at_least)
+            return family.is_builtin and accumulates and child == Name(k)
+        case Unary("-"):
+            return _is_monotone(child, k)
+        case Chain(operators) if _is_arithmetic(node):
+            return ("*", *operators)[moving[0]] != "/" and _is_monotone(child, k)
+    return False

@@ -1,0 +1,55 @@
+"""A table whose column is a parameter, such as the length of a run: each column is a sequence.
+
+>>> from seqgen.engine.example import rows
+>>> rows("composite.by_columns", "k*f(n - 1, k) + [n == 0]", range(2, 4), range(4))
+[[0, 1, 4, 9], [0, 1, 8, 27]]
+"""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from seqgen.catalog.structure import window
+from seqgen.engine.batch import Batch, values_of
+from seqgen.engine.composite.column import UNROLLED
+from seqgen.engine.composite.parts import by_sample, run_part
+from seqgen.engine.method import Offer, Planning, require
+from seqgen.engine.request import Request
+
+
+def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
+    require(request.columns, "")
+    widest = request.span(request.last)
+    # Along an axis, each column would make all those before it again.
+    is_near = request.count == 1 and widest.stop <= UNROLLED + 1
+    require(is_near or not request.runs_along_axis, "")
+    cost, is_foreseen = by_sample(widest, request.in_column, planner, ceiling)
+    if request.count > 1 and request.family.reachable and window(request.family) is None:
+        # Each column holds a window of terms about as long as its parameter.
+        held = len(widest) * min(request.count, len(widest))
+        planner.budget.check_memory(held * (abs(request.last) + 1000) / 16)
+    cost += 8 * min(request.count * request.width, 10**30)
+    return Offer(cost, lambda: _batches(request, planner), is_foreseen)
+
+
+def _batches(request: Request, planner: Planning) -> Iterator[Batch]:
+    spans = list(request.spans())
+    streams: dict[int, Iterator[Any]] = {}
+    for place, span in enumerate(spans):
+        row, kept = [], {}
+        for k in planner.gauge.counting(span, len(span)):
+            if k not in streams:
+                stop = next(
+                    (at for at in range(place, len(spans)) if k not in spans[at]), len(spans)
+                )
+                column = request.in_column(k)._replace(indices=request.indices[place:stop])
+                batches = run_part(column._replace(for_text=False), planner)
+                if request.precision:
+                    streams[k] = chain.from_iterable(b.balls(request.precision) for b in batches)
+                else:
+                    streams[k] = values_of(batches)
+            row.append(next(stream := streams.pop(k)))
+            if place + 1 < len(spans) and k in spans[place + 1]:
+                kept[k] = stream
+        streams = kept
+        yield Batch(row, not request.precision)

@@ -1,0 +1,122 @@
+"""Terms modulo M, without making them whole.
+
+`formula % M` is the formula's request with leave to be off by multiples of M. The linear methods
+take that leave themselves. Any other definition that only adds, multiplies and raises integers to
+powers is rewritten here, with `% M` after each step.
+
+>>> from seqgen.engine.example import terms
+>>> terms("composite.residues", "f(n - 1)^2 + 1", range(100, 102), initial=[0], modulus=1000)
+[26, 677]
+"""
+
+from collections.abc import Iterator
+
+from seqgen.catalog.family import Family, callee, calls_in
+from seqgen.engine.batch import Batch
+from seqgen.engine.general.integers import has_whole_terms
+from seqgen.engine.method import Offer, Planning, require
+from seqgen.engine.request import Request
+from seqgen.errors import SeqgenError
+from seqgen.formula import nodes
+from seqgen.formula.nodes import Apply, Call, Chain, Literal, Loop, Name, Node, Unary, free_names
+from seqgen.formula.values import simplest
+
+_HEAD_START = 0.1  # short numbers are quicker than the estimates for long ones suppose
+
+
+class _Variant(Family):
+    """A family with the arguments and the domain of another, and a definition of its own."""
+
+    def __init__(self, family: Family) -> None:
+        super().__init__(family.name, family.entry, family.scope)
+        self.args, self.offset, self.rational = family.args, family.offset, family.rational
+        self.domain, self.initial, self.closed_forms = family.domain, (), ()
+        self.is_zero_at, self.check = family.is_zero_at, family.check  # type: ignore[method-assign]
+
+
+class _Reduced(_Variant):
+    """Its terms are congruent to the family's, and short."""
+
+
+def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
+    family = request.family
+    require(not isinstance(family, _Reduced), "")
+    match family.body:
+        case Chain((*_, "%"), _) if not family.is_recursive and not family.initial:
+            return _remainder(request, planner)
+    require(request.modulus and not isinstance(family.body, Apply), "")
+    require(has_whole_terms(family), "the terms may not all be integers")
+    reduced = _Rewriter(family, request.modulus).family(family)
+    inner = planner.plan(request._replace(family=reduced, modulus=0))
+    return inner._replace(cost=inner.cost * (1 if inner.is_foreseen else _HEAD_START))
+
+
+def _remainder(request: Request, planner: Planning) -> Offer:
+    body = request.inlined(request.family.body)
+    assert isinstance(body, Chain)
+    *operands, divisor = body.operands
+    # Left by itself, a product with a bracket in it would become one with a gate.
+    has_gate = len(operands) > 1 and any(map(nodes.is_bracket, operands))
+    require(not free_names(divisor) and not calls_in(divisor) and not has_gate, "")
+    try:
+        modulus = planner.interpreter.evaluate(divisor, {})
+    except SeqgenError:
+        modulus = 0
+    require(isinstance(modulus, int) and modulus > 0, "")
+    assert isinstance(modulus, int)
+    dividend = Chain(body.operators[:-1], tuple(operands)) if operands[1:] else operands[0]
+    inner = planner.plan(
+        request.of(dividend)._replace(modulus=modulus, precision=0, for_text=False)
+    )
+
+    def run() -> Iterator[Batch]:
+        for batch in inner.run():
+            if batch.is_whole:
+                yield Batch([int(cell % modulus) for cell in batch.cells], True)
+            else:
+                yield Batch([simplest(value % modulus) for value in batch.values()], True)
+
+    return inner._replace(run=run, cost=inner.cost * 0.9)
+
+
+class _Rewriter:
+    """Families in the root's own cycle are rewritten too. Others are asked for their residues."""
+
+    def __init__(self, root: Family, modulus: int) -> None:
+        self.root, self.modulus = root, Literal(modulus)
+        self.made: dict[Family, Family] = {}
+
+    def family(self, family: Family) -> Family:
+        if family in self.made:
+            return self.made[family]
+        if family is self.root or self.root in family.reachable:
+            self.made[family] = made = _Reduced(family)
+            made.initial = tuple(self.reduced(self.ring(tree)) for tree in family.initial)
+            made.body = self.reduced(self.ring(family.body))
+        else:
+            self.made[family] = _Variant(family)
+            self.made[family].body = self.reduced(Apply(family, tuple(map(Name, family.args))))
+        return self.made[family]
+
+    def reduced(self, node: Node) -> Node:
+        return Chain(("%",), (node, self.modulus))
+
+    def ring(self, node: Node) -> Node:
+        """Something congruent to `node`. What decides a branch or an index is left exact."""
+        match node:
+            case Apply(args=args):
+                return Apply(self.family(callee(node)), args)
+            case Unary("-", operand):
+                return Unary("-", self.ring(operand))
+            case Chain(("^",), (base, exponent)) if base not in (
+                Unary("-", Literal(1)),
+                Literal(-1),
+            ):
+                return self.reduced(Chain(("^",), (self.ring(base), exponent)))
+            case Chain(operators) if set(operators) <= {"+", "-", "*"}:
+                return nodes.map_children(node, self.ring)
+            case Call("if", (test, *branches)):
+                return Call("if", (test, *map(self.ring, branches)))
+            case Loop(body=body) if not nodes.summation(node).over_divisors:
+                return node._replace(body=self.reduced(self.ring(body)))
+        return node

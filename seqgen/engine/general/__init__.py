@@ -1,0 +1,1 @@
+"""Methods for any definition, taken as it is written."""

@@ -1,0 +1,91 @@
+"""Any recurrence, compiled to Python code that runs upwards from the first index.
+
+It computes the cells that the interpreter would, several times as fast. At any error it hands
+over to the interpreter, which alone says whether the error matters.
+
+>>> from seqgen.engine.example import terms
+>>> terms("general.compiled", "if(n % 2, f(n//2) + f(n//2 + 1), f(n//2))", 10, initial=[0, 1])
+[0, 1, 1, 2, 1, 3, 2, 3, 1, 4]
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+from seqgen.catalog.structure import always_steps_back, row_window, window
+from seqgen.engine.batch import Batch
+from seqgen.engine.general.estimate import interpreted_cost
+from seqgen.engine.general.program import Memo, Program
+from seqgen.engine.method import Offer, Planning, handing_over, require
+from seqgen.engine.request import Request
+from seqgen.errors import SeqgenError
+
+SPEEDUP = 4
+COMPILING = 15_000
+_LONGEST_BATCH = 1 << 14
+
+
+def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
+    require(request.family.is_recursive, "")
+    cost = COMPILING + interpreted_cost(request, planner) / SPEEDUP
+    return Offer(cost, lambda: _batches(request, Program(planner)), False)
+
+
+def _batches(request: Request, program: Program) -> Iterator[Batch]:
+    family = request.family
+    with handing_over():
+        memo = program.filling(family, request.at(None))
+        if request.columns is None and _runs_upwards(request, program):
+            yield from _upwards(request, program, memo)
+            return
+        kept, cell = row_window(family), partial(program.local, family, request.at(None))
+        for index, span in zip(request.indices, request.spans(), strict=True):
+            if kept:
+                program.release_before(index - kept)
+            cells = [program.settled(cell, request.at(index, k)) for k in span]
+            yield Batch(cells, True)
+
+
+def _runs_upwards(request: Request, program: Program) -> bool:
+    """If not, as for a(n//2) at one far n, only the cells that are needed are visited."""
+    family, skipped = request.family, request.indices.start - request.family.offset
+    if program.memo(family, request.at(None))[1] != [0] or request.indices.step != 1:
+        return False
+    if always_steps_back(family):
+        program.budget.check_steps(2 * skipped // (window(family) or 1))
+        return True
+    return skipped <= 4 * request.count or bool(window(family) and skipped < 10**7)
+
+
+def _upwards(request: Request, program: Program, memo: Memo) -> Iterator[Batch]:
+    family, indices, kept = request.family, request.indices, row_window(request.family)
+    start = family.offset + len(family.initial)
+    for index in range(indices.start, min(start, indices.stop)):
+        yield Batch([program.settled(memo.__getitem__, index)], True)
+    count, resume = 8, [start]
+
+    def fill(stop: int) -> int:
+        # After a detour through deep cells, it goes on where it stopped.
+        while resume[0] < stop and resume[0] in memo:
+            resume[0] += 1
+        return memo.fill(resume[0], stop)
+
+    with program.planner.gauge.measuring(indices.stop - family.offset) as meter:
+        while start < indices.stop:
+            resume[0], stop, fault = start, min(start + count, indices.stop), None
+            before = program.budget.steps_left
+            try:
+                stop = program.settled(fill, stop)
+            except (SeqgenError, ZeroDivisionError) as error:
+                stop, fault = next((n for n in range(start, stop) if n not in memo), stop), error
+            if stop > indices.start:
+                yield Batch(
+                    list(map(memo.__getitem__, range(max(start, indices.start), stop))), True
+                )
+            if fault:
+                raise fault
+            is_light = before - program.budget.steps_left < 100_000
+            program.note_filled(family, stop - start)
+            count = min(2 * (stop - start), _LONGEST_BATCH) if is_light else stop - start
+            start, meter.done = stop, stop - family.offset
+            if kept:
+                program.release_before(start - kept)

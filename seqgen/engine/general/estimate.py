@@ -1,0 +1,104 @@
+"""Guess what interpreting a definition would cost. Only the choice of method rests on it."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from seqgen.catalog.family import Family, callee, calls_in
+from seqgen.catalog.structure import axes, cells
+from seqgen.engine.method import Planning
+from seqgen.engine.request import Args, Request
+from seqgen.errors import SeqgenError
+from seqgen.formula import nodes
+from seqgen.formula.nodes import Apply, Coefficient, Loop, Node, free_names
+
+_ADDITIONS_PER_NODE = 3
+_NODES_PER_CELL = 12
+_ROWS_THAT_DOUBLE_THE_COST = 2000
+_UNKNOWN = 1000  # stands in for an argument or a bound that only evaluation would tell
+_FAR = 10**30
+
+Spread: TypeAlias = Mapping[str, float]  # how many values each variable takes
+
+
+def interpreted_cost(request: Request, planner: Planning) -> float:
+    family = request.family
+    spread = {family.args[0]: min(request.count, _FAR)}
+    if request.columns:
+        spread[request.column_name] = min(request.width, _FAR)
+    work = Estimate(planner).family(family, request.corner, spread, math.prod(spread.values()))
+    return _ADDITIONS_PER_NODE * work * growth(request)
+
+
+def growth(request: Request) -> float:
+    """Terms mostly gain some bits at each step, and long numbers are slower."""
+    return 1 + min(abs(request.last), _FAR) / _ROWS_THAT_DOUBLE_THE_COST
+
+
+@lru_cache(maxsize=1024)
+def _shape(family: Family) -> tuple[int, int]:
+    """The nodes of the largest body among the families that it needs, and their depth in loops."""
+    bodies = [member.body for member in {family, *family.reachable}]
+    return max(sum(1 for _ in nodes.walk(body)) for body in bodies), max(map(_loops, bodies))
+
+
+def _loops(node: Node) -> int:
+    return isinstance(node, Loop | Coefficient) + max(map(_loops, nodes.children(node)), default=0)
+
+
+class Estimate:
+    """Counts the nodes that would be evaluated."""
+
+    def __init__(self, planner: Planning) -> None:
+        self.evaluate = planner.interpreter.evaluate
+
+    def family(self, family: Family, args: Args, spread: Spread, count: float) -> float:
+        """For `count` cells, of which `args` is the last."""
+        if not family.is_recursive:
+            point = dict(zip(family.args, args, strict=True))
+            return count * _NODES_PER_CELL + self.formula(family.body, point, spread, count)
+        size, loops = _shape(family)
+        rows = min(abs(args[0] - family.offset), _FAR) if type(args[0]) is int else _UNKNOWN
+        each = (_NODES_PER_CELL + size) * (1 + rows / 2) ** min(loops, 4)
+        # Each value of a parameter starts the recurrence anew.
+        parameters = set(family.args[1:]) - axes(family)
+        starts = min(count, math.prod(spread.get(name, 1) for name in parameters))
+        return float(max(count, starts * min(cells(family, args), _FAR)) * each)
+
+    def formula(self, node: Node, point: Mapping[str, Any], spread: Spread, count: float) -> float:
+        match node:
+            case Loop():
+                low, high = self.number(node.low, point), self.number(node.high, point)
+                rounds = max(1, min(high - low + 1, _FAR))
+                inner = {**point, node.variable: max(low, high)}
+                total = min(_FAR, count * rounds * (1 if count == 1 else 0.5))
+                return count + self.formula(
+                    node.body, inner, {**spread, node.variable: rounds}, total
+                )
+            case Coefficient():
+                order = max(min(abs(self.number(one, point)), _FAR) for one in node.exponents)
+                return float((count + order) * 100 + order**1.5)
+            case Apply(family, args):
+                values = tuple(self.number(arg, point) for arg in args)
+                spreads = (
+                    math.prod(spread.get(name, 1) for name in free_names(arg)) for arg in args
+                )
+                passed = dict(zip(family.args, spreads, strict=True))
+                return self.family(callee(node), values, passed, count) + count * 2 * len(args)
+        parts = (self.formula(child, point, spread, count) for child in nodes.children(node))
+        return count + sum(parts)
+
+    def number(self, node: Node, point: Mapping[str, Any]) -> int:
+        if isinstance(node, nodes.Literal):
+            value: Any = node.value
+        elif isinstance(node, nodes.Name):
+            value = point.get(node.name)
+        elif calls_in(node) or _loops(node) or not free_names(node) <= point.keys():
+            return _UNKNOWN
+        else:
+            try:
+                value = self.evaluate(node, dict(point))
+            except SeqgenError:
+                return _UNKNOWN
+        return value if type(value) is int else _UNKNOWN

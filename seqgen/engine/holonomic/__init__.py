@@ -1,0 +1,1 @@
+"""Methods for recurrences with polynomial coefficients, and for hypergeometric sums."""

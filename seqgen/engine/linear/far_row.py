@@ -1,0 +1,128 @@
+"""A far row as a polynomial in y, by powering x modulo the characteristic polynomial.
+
+As for a single term, row n is the sum of r[i](y) times row i, where x^n = sum of r[i] x^i. All is
+cut off after the last column asked for, and may be done in residues or in balls.
+
+>>> from seqgen.engine.example import rows
+>>> pascal = "f(n - 1, k) + f(n - 1, k - 1) + [n == 0]*[k == 0]"
+>>> rows("linear.far_row", pascal, range(10**9, 10**9 + 1), range(3))
+[[1, 1000000000, 499999999500000000]]
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from flint import arb, arb_poly, ctx, fmpz, fmpz_poly
+
+from seqgen.engine.batch import Batch
+from seqgen.engine.linear import cost
+from seqgen.engine.linear.cascade import Cascade, reach
+from seqgen.engine.linear.jump import settled_row
+from seqgen.engine.linear.rows import stepped_rows
+from seqgen.engine.linear.view import View, admit, hold, table_view, working_modulus
+from seqgen.engine.method import Offer, Planning, require
+from seqgen.engine.request import Request
+
+_LARGEST_ORDER = 400
+_MOST_ROWS = 2000
+
+
+def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
+    require(request.columns and request.indices.step == 1 and request.count <= _MOST_ROWS, "")
+    view = cascade, rows, solving = table_view(request, planner, ceiling)
+    order, count = cascade.order, request.count
+    require(cost.steepness(cascade) < math.inf, "the recurrence runs within a row")
+    require(0 < order <= _LARGEST_ORDER, "the recurrence reaches too far back")
+    require(rows.start > reach(cascade.source), "no row lies far enough")
+    widest = cost.widest(cascade, rows[-1]) + 1
+    width = int(min(max(span.stop for span in request.spans()), widest))
+    residues = 0 if request.precision else working_modulus(request, cascade)
+    bits: float
+    if request.precision or residues:
+        bits, shrinking = 4 * request.precision + 2 * residues.bit_length(), 1
+    else:
+        bits, shrinking = (
+            cost.term_bits(cascade, rows[-1], width if 4 * width < widest else None),
+            2,
+        )
+        admit(view, bits, count * request.width, planner.budget)
+    hold(2 * order * width, bits, planner.budget)
+
+    def product(halvings: int) -> float:
+        """Of two factors that lie so many halvings below the row."""
+        length = min(width, widest / 2**halvings) + 1
+        return (
+            30 + 2 * length + cost.multiplying(2 * length * (64 + 2 * bits / shrinking**halvings))
+        )
+
+    squarings = sum(map(product, range(2, min(rows.start // order, 2**900).bit_length() + 1)))
+    early = settled_row(cascade) + 2 * order + count
+    work = order * (order + 1) / 2 * squarings + order * count * product(1)
+    work += (order + count) * order * (30 + product(1) / 20)
+    work += cost.stepping(cascade, early * (50 + min(width, early)), cost.term_bits(cascade, early))
+    return Offer(solving + work, lambda: _batches(request, view, width, residues, planner))
+
+
+def _batches(
+    request: Request, view: View, width: int, residues: int, planner: Planning
+) -> Iterator[Batch]:
+    cascade, rows, _ = view
+    order, first, precision = cascade.order, settled_row(cascade), request.precision
+    kind = arb_poly if precision else fmpz_poly
+
+    def cut(polynomial: Any) -> Any:
+        polynomial = polynomial.truncate(width)
+        return kind([cell % residues for cell in polynomial.coeffs()]) if residues else polynomial
+
+    half, odd = divmod(rows.start - first, 2)
+    table = stepped_rows(cascade, first + odd + 2 * order + len(rows), fmpz, width)
+    with ctx.workprec(precision or 53):
+        early = [kind([0] * row.start + row.cells) for row in table][first + odd :]
+        taps = [(lag, kind(weight)) for lag, weight in _taps(cascade, width)]
+        power, zero = [kind([1])], kind()
+        for bit in planner.gauge.counting(f"{half:b}", half.bit_length()):
+            power = _reduced([zero] * int(bit) + _squared(power, zero), taps, order, cut)
+        # The last squaring, the dearest, gives way to products with the short early rows.
+        inner = [cut(_dot(power, early[at:], zero)) for at in range(order + len(rows) - 1)]
+    for at, (row, span) in enumerate(zip(rows, request.spans(), strict=True)):
+        with ctx.workprec(precision or 53):
+            cells = cut(_dot(power, inner[at:], zero)).coeffs()[span.start : span.stop]
+            scale = (arb if precision else fmpz)(cascade.scale)
+            denominator = cascade.divisor * (scale**row if cascade.scale != 1 else scale)
+        yield Batch(cells, False, denominator)
+
+
+def _taps(cascade: Cascade, width: int) -> list[tuple[int, fmpz_poly]]:
+    """The whole cascade as one recurrence: the weight of each lag, as a polynomial in y."""
+    weights = {0: fmpz_poly([1])}
+    for stage in cascade.in_order:
+        before = dict(weights)
+        for lag, shift, weight in (tap for tap in stage if tap.shift < width):
+            for at, known in before.items():
+                step = (known * weight).left_shift(shift).truncate(width)
+                weights[at + lag] = weights.get(at + lag, 0) - step
+    return [(lag, -weight) for lag, weight in weights.items() if lag and not weight.is_zero()]
+
+
+def _dot(left: list[Any], right: list[Any], zero: Any) -> Any:
+    return sum((a * b for a, b in zip(left, right, strict=False)), zero)
+
+
+def _squared(parts: list[Any], zero: Any) -> list[Any]:
+    square = []
+    for degree in range(2 * len(parts) - 1):
+        low = max(0, degree - len(parts) + 1)
+        total = 2 * _dot(parts[low : (degree + 1) // 2], parts[degree - low :: -1], zero)
+        square.append(total if degree % 2 else total + parts[degree // 2] * parts[degree // 2])
+    return square
+
+
+def _reduced(
+    parts: list[Any], taps: list[tuple[int, Any]], order: int, cut: Callable[[Any], Any]
+) -> list[Any]:
+    while len(parts) > order:
+        top = cut(parts.pop())
+        for lag, weight in taps:
+            parts[-lag] += top * weight
+    return list(map(cut, parts))

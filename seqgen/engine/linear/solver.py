@@ -1,0 +1,210 @@
+"""Solve the equations of a linear system for its generating function."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+from flint import fmpq_mpoly
+
+from seqgen.catalog.structure import cells
+from seqgen.engine.linear.equations import Linearizer
+from seqgen.engine.linear.series import CONTEXT, ONE, NotLinear, Ratio, Ratios, Series, X
+from seqgen.engine.linear.terms import Form, Given, Instance, Term
+from seqgen.formula.arithmetic import finite, power
+from seqgen.formula.values import to_flint
+
+_STEPS_PER_INSTANCE = 3000
+_LARGEST_CYCLE = 24
+_MOST_SOLUTIONS_KEPT, _MOST_TERMS_KEPT = 1000, 300
+# A box up to so many rows or columns long is written out, and so needs no denominator.
+_LONGEST_WRITTEN_OUT = (8, 5000, 5000)
+
+
+class Solver(Ratios):
+    """Solves for one instance."""
+
+    def __init__(self, linearizer: Linearizer) -> None:
+        super().__init__(linearizer.budget)
+        self.linearizer = linearizer
+        self.solved: dict[Instance, Ratio] = {}
+
+    def solve(self, root: Instance) -> Series:
+        if len(self.linearizer.solutions) > _MOST_SOLUTIONS_KEPT:
+            self.linearizer.solutions = {}
+        equations, known = self._equations(root)
+        graph = {one: _targets(form) for one, form in equations.items()}
+        readers = Counter(target for targets in graph.values() for target in targets)
+        for cycle in _components(graph, root):
+            _require_well_founded(cycle, equations)
+            if cycle[0] in known:
+                self.solved[cycle[0]] = self.of(known[cycle[0]])
+                continue
+            self._solve_cycle(cycle, equations)
+            for member in cycle:
+                if len(self.solved[member][0]) <= _MOST_TERMS_KEPT:
+                    self.linearizer.solutions[member] = self.series(self.solved[member])
+            for target in (target for member in cycle for target in graph[member]):
+                readers[target] -= 1
+                if readers[target] == 0 and target != root:
+                    del self.solved[target]
+        return self.series(self.solved[root])
+
+    def _equations(self, root: Instance) -> tuple[dict[Instance, Form], dict[Instance, Series]]:
+        """The equations of the instances that are needed, and the solutions known already."""
+        equations: dict[Instance, Form] = {}
+        known: dict[Instance, Series] = {}
+        pending = [root]
+        unrolled = cells(root.family, (root.family.offset, *root.settings))
+        self.budget.check_steps(unrolled // 2 * _STEPS_PER_INSTANCE)
+        while pending:
+            if (instance := pending.pop()) not in equations:
+                # As in f(n - 1, k + 1), the settings may never come round again.
+                if len(equations) > 200 + 4 * unrolled:
+                    raise NotLinear("the recurrence needs ever more settings")
+                self.budget.spend(_STEPS_PER_INSTANCE)
+                if solution := self.linearizer.solutions.get(instance):
+                    known[instance] = solution
+                equations[instance] = form = [] if solution else self.linearizer.equation(instance)
+                pending += _targets(form)
+        return equations, known
+
+    def _weight(self, term: Term, axes: tuple[int, ...], lift: int) -> Ratio:
+        """x^lift times the series that multiplies a term's target, or the term if it has none."""
+        called = term.target.axes if term.target else ()
+        exponents, spread = [lift, 0, 0], []
+        for axis in axes:
+            first, last = term.box[axis]
+            if axis in called:
+                exponents[axis] += term.shift[axis]
+            elif first == last and (axis or term.is_constant):
+                exponents[axis] += first
+            else:
+                spread.append(axis)
+        numerator = CONTEXT.term(to_flint(finite(term.weight, "a coefficient")), tuple(exponents))
+        powers: Counter[int] = Counter()
+        for axis in spread:
+            top, bottom = self._over_span(term if axis == 0 else Term(1, box=term.box), axis)
+            numerator, powers = numerator * top, powers + bottom
+        return numerator, powers
+
+    def _over_span(self, term: Term, axis: int) -> Ratio:
+        """The sum of j^degree * (ratio * variable)^j over the term's span along `axis`."""
+        variable, (first, last) = CONTEXT.gens()[axis], term.box[axis]
+
+        def written_out(start: int, count: int) -> fmpq_mpoly:
+            scale = to_flint(finite(power(term.ratio, start, self.budget), "a power"))
+            step = to_flint(term.ratio) * variable
+            return (
+                sum(((start + i) ** term.degree * step**i for i in range(count)), ONE * 0) * scale
+            )
+
+        if last - first < _LONGEST_WRITTEN_OUT[axis]:
+            return written_out(first, int(last) - first + 1) * variable**first, Counter()
+        factor, order = 1 - to_flint(term.ratio) * variable, term.degree + 1
+
+        def tail(start: int) -> fmpq_mpoly:
+            return written_out(start, order) * factor**order % variable**order * variable**start
+
+        beyond = 0 if last == math.inf else tail(int(last) + 1)
+        return tail(first) - beyond, self.factor(factor, order)
+
+    def _solve_cycle(self, cycle: list[Instance], equations: dict[Instance, Form]) -> None:
+        if len(cycle) > _LARGEST_CYCLE:
+            raise NotLinear("too many families call one another")
+        matrix, sources = [], []
+        for member in cycle:
+            form, axes = equations[member], member.axes
+            # A call ahead, as of a family with an earlier offset, has negative powers of x.
+            lift = max(0, *(-(t.shift[0] if t.target else t.box[0][0]) for t in form), 0)
+            row = [X**lift * int(other == member) for other in cycle]
+            weights: dict[Instance | Given | None, list[Ratio]] = {}
+            for term in form:
+                weights.setdefault(term.target, []).append(self._weight(term, axes, lift))
+            parts = []
+            for target, pieces in weights.items():
+                weight, powers = self.sum(pieces)
+                if target is None:
+                    parts.append((weight, powers))
+                elif isinstance(target, Instance) and target in cycle:
+                    row[cycle.index(target)] -= weight
+                else:
+                    is_given = isinstance(target, Given)
+                    top, bottom = self.of(target.series) if is_given else self.solved[target]  # type: ignore[union-attr, index]
+                    parts.append((self.times(weight, top), powers + bottom))
+            matrix.append(row)
+            sources.append(self.sum(parts))
+        adjugate, determinant = self._invert(matrix) if cycle[1:] else ([[ONE]], matrix[0][0])
+        lifted = determinant.term_content()
+        for row, member in zip(adjugate, cycle, strict=True):
+            pairs = zip(row, sources, strict=True)
+            numerator, powers = self.sum((self.times(a, top), bottom) for a, (top, bottom) in pairs)
+            powers = (
+                Counter() if numerator.is_zero() else powers + self.factor(determinant / lifted)
+            )
+            self.solved[member] = numerator / lifted, powers
+
+    def _invert(self, matrix: list[list[fmpq_mpoly]]) -> tuple[list[list[fmpq_mpoly]], fmpq_mpoly]:
+        """Fraction-free Gauss-Jordan. In a well-founded system no pivot is zero."""
+        size = len(matrix)
+        rows = [[*row, *(ONE * int(i == j) for j in range(size))] for i, row in enumerate(matrix)]
+        previous = ONE
+        for step in range(size):
+            pivot_row = rows[step]
+            pivot = pivot_row[step]
+            for i, row in enumerate(rows):
+                if i != step:
+                    rows[i] = [
+                        (self.times(pivot, mine) - self.times(row[step], theirs)) / previous
+                        for mine, theirs in zip(row, pivot_row, strict=True)
+                    ]
+            previous = pivot
+        return [row[size:] for row in rows], previous
+
+
+def _targets(form: Form) -> list[Instance]:
+    return list(dict.fromkeys(term.target for term in form if isinstance(term.target, Instance)))
+
+
+def _require_well_founded(cycle: list[Instance], equations: dict[Instance, Form]) -> None:
+    """No call within the cycle looks ahead, and those that stay in place form no circle."""
+    in_place: dict[Instance, list[Instance]] = {member: [] for member in cycle}
+    for member in cycle:
+        for term in equations[member]:
+            if isinstance(term.target, Instance) and term.target in in_place:
+                lag = term.shift[0] + member.family.offset - term.target.family.offset
+                if lag < 0:
+                    raise NotLinear("the recurrence looks ahead")
+                if lag == 0 and not any(term.shift[1:]):
+                    in_place[member].append(term.target)
+    try:
+        if any(in_place.values()):
+            TopologicalSorter(in_place).prepare()
+    except CycleError:
+        raise NotLinear from None
+
+
+def _components(graph: dict[Instance, list[Instance]], root: Instance) -> Iterator[list[Instance]]:
+    """Strongly connected components, each after those it needs (the path-based algorithm)."""
+    place: dict[Instance, int] = {root: 0}
+    finished: set[Instance] = set()
+    stack, boundaries = [root], [0]
+    path = [(root, iter(graph[root]))]
+    while path:
+        instance, targets = path[-1]
+        target = next(targets, None)
+        if target is None:
+            path.pop()
+            if boundaries[-1] == place[instance]:
+                start = boundaries.pop()
+                component, stack[start:] = stack[start:], []
+                finished.update(component)
+                yield component
+        elif target not in place:
+            place[target] = len(stack)
+            boundaries.append(len(stack))
+            stack.append(target)
+            path.append((target, iter(graph[target])))
+        elif target not in finished:
+            while boundaries[-1] > place[target]:
+                boundaries.pop()

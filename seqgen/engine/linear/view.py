@@ -1,0 +1,100 @@
+"""A request as the linear methods see it: a generating function, and rows counted from 0."""
+
+import math
+from typing import NamedTuple
+
+from seqgen.catalog.family import Family
+from seqgen.catalog.structure import axis_values, cells
+from seqgen.engine.linear.cascade import Cascade, make_cascade
+from seqgen.engine.linear.equations import Linearizer
+from seqgen.engine.linear.series import NotLinear, Series
+from seqgen.engine.linear.solver import Solver
+from seqgen.engine.linear.terms import Index, Instance
+from seqgen.engine.method import Planning, require, require_cheaper
+from seqgen.engine.request import Args, Formula, Request, moved
+from seqgen.errors import LimitError, SeqgenError
+from seqgen.formula.nodes import free_names
+from seqgen.limits import Budget
+
+_BYTES_PER_CELL = 100
+FAR = 10**30
+
+
+def series_of(family: Family, settings: Args, planner: Planning) -> Series:
+    """The generating function from the family's offset on. None in `settings` is marked by y."""
+    opened = tuple(Index(1) if value is None else value for value in settings)
+
+    def solve() -> Series:
+        steps = planner.budget.steps_left
+        try:
+            linearizer = planner.kept(Linearizer, lambda: Linearizer(planner))
+            return Solver(linearizer).solve(Instance(family, opened))
+        except LimitError:
+            # Another method may still serve, and is not to pay for this attempt.
+            planner.budget.earn(steps - planner.budget.steps_left)
+            raise
+        except SeqgenError as error:
+            # A mistake matters only if a term needs it, and then the interpreter says where.
+            raise NotLinear(error.args[0]) from None
+
+    return planner.kept((family, opened), solve)
+
+
+def second_axis(request: Request) -> tuple[int, int] | None:
+    """The value and the place of the largest setting that the recurrence steps through."""
+    return max(axis_values(request.family, request.settings), default=None)
+
+
+def with_second_axis(request: Request) -> Args:
+    """The settings with that one marked by z."""
+    axis = second_axis(request)
+    place = axis[1] if axis else -1
+    return tuple(Index(2) if at == place else value for at, value in enumerate(request.settings))
+
+
+class View(NamedTuple):
+    cascade: Cascade
+    rows: range
+    solving: float  # what it cost to get here
+
+
+def view_of(request: Request, planner: Planning, ceiling: float) -> View:
+    """Each value of an axis other than the column gets a recurrence of its own."""
+    is_constant = isinstance(request.family, Formula) and not free_names(request.family.body)
+    require(not is_constant, "")
+    family, rows = request.family, moved(request.indices, -request.family.offset)
+    instances = min(cells(family, (family.offset, *request.settings)), FAR)
+    solving = instances * (4000 + 100 * instances)
+    require_cheaper(solving, ceiling)
+    cascade = planner.kept(
+        (family, request.settings, rows[-1]),
+        lambda: make_cascade(series_of(family, request.settings, planner), rows[-1]),
+    )
+    return View(cascade, rows, solving)
+
+
+def sequence_view(request: Request, planner: Planning, ceiling: float) -> View:
+    require(request.columns is None and request.indices.step == 1, "")
+    return view_of(request, planner, ceiling)
+
+
+def table_view(request: Request, planner: Planning, ceiling: float) -> View:
+    require(request.columns, "")
+    return view_of(request, planner, ceiling)
+
+
+def admit(view: View, bits: float, cells: float, budget: Budget) -> None:
+    """Refuse terms that would be too long, singly or all together."""
+    if view.cascade.scale != 1:
+        bits += min(view.rows[-1], FAR) * math.log2(view.cascade.scale)
+    budget.check_number(bits)
+    budget.check_output(bits * min(cells, FAR) / 2)
+
+
+def hold(cells: float, bits: float, budget: Budget) -> None:
+    budget.check_memory(min(cells, FAR) * (_BYTES_PER_CELL + bits / 8))
+
+
+def working_modulus(request: Request, cascade: Cascade) -> int:
+    """What the cascade's integers may be reduced by, or 0."""
+    return request.modulus * cascade.divisor if cascade.scale == 1 else 0

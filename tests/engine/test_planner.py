@@ -1,0 +1,159 @@
+"""Which method serves, what is said of it, and the sizes that only the right one reaches."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+import seqgen
+from tests.support.samples import catalan, fibonacci
+
+FIBONACCI = {
+    "listed": 'initial = [0, 1]\nrecurrence = "f(n - 1) + f(n - 2)"',
+    "cases": 'recurrence = "if(n < 2, n, f(n - 1) + f(n - 2))"',
+    "gated": 'recurrence = "[n >= 2]*(f(n - 1) + f(n - 2)) + [n == 1]"',
+    "negated": 'recurrence = "if(not (n == 0 or n == 1), f(n - 2) + f(n - 1), n)"',
+    "series": 'formula = "coeff(x/(1 - x - x^2), x=n)"',
+    "ahead": 'formula = "g(n + 3)"\n[family.g]\noffset = 4\ninitial = [1, 1]\n'
+    'recurrence = "g(n - 1) + g(n - 2)"',
+    "mutual": 'recurrence = "f(n - 1) + g(n - 1)"\n[family.g]\noffset = -1\n'
+    'recurrence = "f(n - 1) + [n == 0]"',
+}
+
+
+@pytest.fixture
+def catalog_of(write):
+    return lambda body: write("mine.toml", f"[family.f]\n{body}\n")
+
+
+@pytest.mark.parametrize("way", FIBONACCI)
+def test_a_linear_recurrence_is_seen_however_it_is_written(catalog_of, run, way):
+    path = catalog_of(FIBONACCI[way])
+    assert seqgen.describe("f", catalog=path).generating_function == "x/(1 - x - x^2)"
+    result = run("terms", "f(n) % (10^9 + 7)", "-n", "10^18", "-v", "--catalog", path)
+    assert result.stdout == "209783453\n"
+    assert "by a jump" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("added", "function", "far"),
+    [
+        ("n", "x/(1 - x)^3", 10**12 * (10**12 + 1) // 2),
+        ("(-1)^n", "-x/((1 - x)*(1 + x))", 0),
+        ("binomial(n, 2)", "x^2/(1 - x)^4", math.comb(10**12 + 1, 3)),
+    ],
+)
+def test_a_polynomial_or_a_power_added_leaves_it_linear(catalog_of, added, function, far):
+    path = catalog_of(f'initial = [0]\nrecurrence = "f(n - 1) + {added}"')
+    found = seqgen.describe("f", catalog=path).generating_function
+    assert found.replace("(1 + x)*(1 - x)", "(1 - x)*(1 + x)").replace("-1*", "-") == function
+    assert list(seqgen.terms("f", 10**12, catalog=path)) == [far]
+
+
+def test_a_pole_that_is_only_nearly_as_near_adds_no_power_of_n():
+    found = seqgen.describe("G.f.: 1/((1 - 10^20*x)*(1 - (10^20 - 1)*x)^2)")
+    assert (found.growth_rate, found.growth_power) == (str(10**20), 0)
+    assert seqgen.describe("G.f.: 1/((1 - 2*x^2)*(1 + 2*x^2)^2)").growth_power == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "method", "reason"),
+    [
+        (["terms", "a(n) = n*a(n-1), a(0) = 1", "-n", "0..3000"], "holonomic", "depends on n"),
+        (["table", "strings", "--by", "m", "-n", "0..200"], "row by row", "slower"),
+        (["dist", "strings_weight r=90 lo=2", "--by", "m", "-n", "200"], "blocks", "slower"),
+        (["terms", "n", "-n", "3"], "interpreted", "too small to gain"),
+    ],
+)
+def test_verbose_says_which_method_served_and_why_no_other(run, words, method, reason):
+    first, *rest = run(*words, "-v").stderr.splitlines()
+    assert method in first
+    assert any(reason in line for line in rest)
+    assert run(*words).stderr == ""
+
+
+def test_far_terms_of_holonomic_recurrences(catalog_of):
+    path = catalog_of('initial = [1]\nrecurrence = "(4*n - 2)*f(n - 1)/(n + 1)"')
+    assert list(seqgen.terms("f", 40_000, catalog=path)) == [math.comb(80_000, 40_000) // 40_001]
+    path = catalog_of('initial = [0]\nrecurrence = "f(n - 1) + 1/(n*(n + 1))"')
+    assert list(seqgen.terms("f", 30_000, catalog=path)) == [Fraction(30_000, 30_001)]
+
+
+def test_long_sums(catalog_of):
+    assert list(seqgen.terms("sum(k=0, n, binomial(n, k)^2)", 6000)) == [math.comb(12_000, 6000)]
+    assert list(seqgen.terms("sum(m=0, n, m*strings(n, m))", 2000)) == [2001 * 2**1998]
+    path = catalog_of('initial = [1]\nrecurrence = "sum(i=0, n - 1, f(i)*f(n - 1 - i))"')
+    assert list(seqgen.terms("f", range(300), catalog=path)) == catalan(300)
+
+
+def test_a_call_under_a_condition_is_planned_too(catalog_of):
+    path, numbers = catalog_of(FIBONACCI["listed"]), fibonacci(9000)
+    found = seqgen.terms("if(n % 2, f(n), f(8999 - n))", range(4000, 5000), catalog=path)
+    assert list(found) == [numbers[n if n % 2 else 8999 - n] for n in range(4000, 5000)]
+    assert list(seqgen.terms("[n > 0]*(f(10^7) % 10 + n)", 1, catalog=path)) == [6]
+
+
+def test_only_the_cells_that_a_far_term_needs_are_visited(catalog_of):
+    path = catalog_of('initial = [0]\nrecurrence = "f(n//2) + n % 2"')
+    assert list(seqgen.terms("f", 10**30, catalog=path)) == [(10**30).bit_count()]
+
+
+@pytest.mark.parametrize(
+    ("formula", "n", "expected"),
+    [
+        ("coeff(1/(1 - x^1000), x=n)", 10**18, 1),
+        ("coeff(1/((1 - x)*(1 - x^2)), x=n)", 10**15, 10**15 // 2 + 1),
+        ("(3^n + n^2) % 1000003", 10**18, (pow(3, 10**18, 1000003) + 10**36) % 1000003),
+        ("strings(n, m=50) % 101", 10**12, math.comb(10**12 + 1, 100) % 101),
+        ("strings_at_least(n, m=1)^2 % 10^9", 10**15, (pow(2, 10**15, 10**9) - 1) ** 2 % 10**9),
+        ("(n*(n + 1)/2) % 4", 10**18 + 3, 2),
+    ],
+)
+def test_far_terms_that_are_short(formula, n, expected):
+    assert list(seqgen.terms(formula, n)) == [expected]
+
+
+def test_residues_of_a_recurrence_whose_terms_no_memory_holds(run):
+    term = 2
+    for _ in range(500):
+        term = (term * term - term + 1) % 10**9
+    sylvester = "a(n) = a(n-1)^2 - a(n-1) + 1, a(0) = 2"
+    assert run("terms", sylvester, "-n", "500", "--mod", "10^9").stdout == f"{term}\n"
+
+
+SLOW = 'initial = [1]\nrecurrence = "sum(k=0, n - 1, f(k)*gcd(n, n*k + 1)){}"\n'
+
+
+def with_form(when, formula, slip=""):
+    return SLOW.format(slip) + f'closed_form = [{{ when = "{when}", formula = "{formula}" }}]'
+
+
+def test_a_closed_form_serves_aloud_where_the_definition_cannot(run, catalog_of):
+    path = catalog_of(with_form("n >= 1", "2^(n - 1)"))
+    result = run("terms", "f(n)/2^n", "-n", "10^6", "--catalog", path)
+    assert result.stdout == "1/2\n"
+    assert "come from its closed form" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("when", "formula", "slip", "cause"),
+    [
+        ("1", "n + 1", "", "gives 2 for f(1), but the recurrence gives 1"),
+        ("n >= 1", "2^(n - 1)", " + [n == 7]", "gives 64 for f(7), but the recurrence gives 65"),
+        ("n >= 1", "2^(n - 1)", " + [n == 150]", "for f(150)"),
+        ("n*n >= 9000", "42", "", "gives 42 for f(95)"),
+        ("n >= 90000", "42", "", "could not be compared"),
+    ],
+)
+def test_a_wrong_closed_form_is_caught_before_it_is_used(
+    run, catalog_of, when, formula, slip, cause
+):
+    path = catalog_of(with_form(when, formula, slip))
+    assert cause in run("terms", "f", "-n", "10^5", "--catalog", path, status=2).stderr
+
+
+@pytest.mark.parametrize("span", [range(11), range(700), range(5000, 5001)])
+def test_a_closed_form_does_not_stand_in_for_a_quick_definition(catalog_of, span):
+    body = 'recurrence = "2*f(n - 1) + [n == 0] + [n == 7]"\n'
+    path = catalog_of(body + 'closed_form = [{ when = "1", formula = "2^n" }]')
+    assert list(seqgen.terms("f", span, catalog=path))[-1] == 129 * 2 ** (span[-1] - 7)

@@ -1,0 +1,116 @@
+"""Digits from balls are the digits of the exact numbers."""
+
+import random
+from fractions import Fraction
+
+import pytest
+from flint import arb, ctx
+
+from seqgen.catalog.loader import Catalog
+from seqgen.catalog.sequence import parse_sequence
+from seqgen.engine import core, distribution
+from seqgen.engine.balls.rounding import rounded
+from seqgen.engine.core import Engine
+from seqgen.formula.digits import Rounding, display
+
+FAMILIES = Catalog().families
+
+
+def test_a_ball_rounds_as_its_number_or_not_at_all():
+    rng, decided = random.Random(1), 0
+    for _ in range(3000):
+        top = rng.choice([rng.randint(-999, 999), 10 ** rng.randint(0, 9) - rng.randint(-9, 9)])
+        value = Fraction(top, rng.choice([1, 2, 3, 8, 7**9, 10 ** rng.randint(1, 19)]))
+        rounding = Rounding(rng.randint(1, 9), rng.random() < 0.3)
+        with ctx.workprec(rng.choice([12, 100, 100])):
+            text = rounded(arb(value.numerator) / value.denominator, rounding)
+        assert text in (None, display(value, rounding))
+        decided += text is not None
+    assert decided > 1800
+
+
+@pytest.fixture
+def balls_first(monkeypatch):
+    """Balls are tried on requests that are small enough to be checked exactly."""
+    tried = []
+
+    def two_precisions(rounding, index, cost_at, exact_cost):
+        for bits in (200, 600):
+            tried.append(bits)
+            yield bits
+
+    monkeypatch.setattr(core, "_BALLS_FROM_INDEX", 0)
+    monkeypatch.setattr(distribution, "_BALLS_FROM_INDEX", 0)
+    for module in ("terms", "distribution"):
+        monkeypatch.setattr(f"seqgen.engine.balls.{module}.precisions", two_precisions)
+    return tried
+
+
+IN_BALLS = ["balls.termwise", "linear.jump", "linear.far_row", "linear.multinomial"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 - prob_longest_at_most(n, k=4, q=0.51)",
+        "prob_longest_at_most(n, k=300, q=1/3)",
+        "prob(n, m=3, q=0.3, lo=5)/prob(n, m=2, q=0.3, lo=5)",
+        "longest_sum(n)/2^n",
+        "sum(m=0, 4, prob(n, m, q=1/2, lo=6))^2 - 1/n",
+        "prob_at_least(n, m=0, q=0.3)",
+        "if(n % 2, strings(n, m=2)/4, -1/8)",
+    ],
+)
+@pytest.mark.parametrize("rounding", [Rounding(12), Rounding(2, after_point=True)])
+def test_terms(balls_first, text, rounding):
+    formula, indices = parse_sequence(text, FAMILIES).formula, range(310, 312)
+    expected = [display(value, rounding) for value in Engine().terms(formula, indices)]
+    assert list(map(str, Engine(only=IN_BALLS).printables(formula, indices, rounding))) == expected
+    assert balls_first
+
+
+@pytest.mark.parametrize(
+    ("text", "by"),
+    [
+        ("prob q=0.49 lo=3", "m"),
+        ("strings", "m"),
+        ("both lo=1 hi=1", "m"),
+        ("prob_at_least q=1/3 lo=2", "m"),
+        ("longest", "k"),
+        ("prob_longest_at_most q=0.3", "k"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("columns", "classes"), [(None, None), (None, range(3, 7)), (range(2, 8), None)]
+)
+def test_distributions(balls_first, text, by, columns, classes):
+    formula, rounding = parse_sequence(text, FAMILIES, by).formula, Rounding(7)
+    request = formula, by, 43, columns, classes
+    engine = Engine(only=[*IN_BALLS, "composite.by_columns"])
+    found = distribution.tabulate(engine, *request, rounding)
+    exact = distribution._as_texts(distribution.distribution(Engine(), *request), rounding)
+    assert list(found.rows) == list(exact.rows)
+    assert [found.summary(brief) for brief in (0, 1)] == [exact.summary(brief) for brief in (0, 1)]
+    assert balls_first
+
+
+@pytest.mark.parametrize(
+    ("text", "n", "expected"),
+    [
+        ("1 - prob_longest_at_most(n, k=29, q=0.51)", "10^9", "0.5624705869"),
+        ("prob_longest_at_most(n, k=200, q=1/2)", "10^12", "1.000000000"),
+        ("prob_at_least(n, m=0, q=0.3)", "10^12", "1"),
+        ("longest_sum(n)/2^n", "10^6", "19.26431695"),
+    ],
+)
+def test_far_out(run, text, n, expected):
+    assert run("terms", text, "-n", n, "--digits", "10").stdout == f"{expected}\n"
+
+
+def test_far_classes_agree_between_a_family_and_its_tails(run_json):
+    options = ["--by", "m", "-n", "10^9", "--classes", "0..3", "--digits", "8"]
+    one, other = (
+        run_json("dist", f"{name} q=1/2 lo=28", *options) for name in ("prob", "prob_at_least")
+    )
+    assert one["distribution"] == other["distribution"]
+    assert one["total"] == other["total"] == "1"
