@@ -7,7 +7,7 @@ from seqgen.catalog.grid import points
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.published import entries_called
 from seqgen.catalog.statement import Erratum, Statement
-from seqgen.checks.conditions import check_settings_over, require_condition
+from seqgen.checks.conditions import check_settings_over, require_condition, warn_of_early_calls
 from seqgen.checks.differences import resting_on, sentences
 from seqgen.checks.trials import contained, is_obstacle
 from seqgen.engine.core import Engine
@@ -18,6 +18,7 @@ from seqgen.formula.nodes import Chain, Node, free_names, is_condition
 from seqgen.formula.values import Number
 from seqgen.limits import Limits
 from seqgen.notices import warn, warnings_to
+from seqgen.paths import BUILTIN_CATALOG
 from seqgen.progress import Progress
 from seqgen.records import Records
 
@@ -84,6 +85,9 @@ def _judge(statement: Statement, engine: Engine) -> Finding:
     grid = _domain(statement, statement.grid, engine)
     for tree in statement.trees:
         check_settings_over(tree, grid)
+        # The built-in paper's recurrences lean on those zeros by its own convention.
+        if BUILTIN_CATALOG not in statement.place.path.parents:
+            warn_of_early_calls(tree, grid)
     needs_all = erratum is not None and erratum.edge is not None
     failures = _failing(statement.printed, grid, engine, needs_all)
     finding = Finding(statement, "fails" if failures else "holds", len(grid), len(failures))

@@ -1,4 +1,4 @@
-"""Refuse a statement that would hold without saying what its author meant."""
+"""Refuse, or warn of, a statement that would hold without saying what its author meant."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,8 +8,9 @@ from seqgen.catalog.sequence import check_settings
 from seqgen.catalog.structure import axes
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.formula.compiler import Compiler, Variables
-from seqgen.formula.nodes import Name, Node, free_names, is_condition
+from seqgen.formula.nodes import Apply, Name, Node, free_names, is_condition, unguarded
 from seqgen.formula.parser import factorial_reading
+from seqgen.formula.printer import unparse
 from seqgen.formula.values import Value
 from seqgen.limits import Budget
 from seqgen.notices import warn
@@ -43,6 +44,19 @@ def check_settings_over(tree: Node, grid: Sequence[Variables]) -> None:
                     f"{family.name} is taken as 0 where {arg.name} < 0, "
                     f'since it does not declare rational = ["{name}"]'
                 )
+
+
+def warn_of_early_calls(tree: Node, grid: Sequence[Variables]) -> None:
+    """A family is 0 below its first index, which is easily mistaken for a value."""
+    for call in unguarded(tree):
+        if isinstance(call, Apply) and not calls_in(call.args[0]):
+            family, index = callee(call), Compiler(Budget()).compile(call.args[0])
+            with suppress(SeqgenError):
+                if any(index(dict(point)) < family.offset for point in grid):
+                    warn(
+                        f"{unparse(call)} falls below the first index of {family.name}, "
+                        f"{family.args[0]} = {family.offset}, where it counts as 0"
+                    )
 
 
 def _always_negative(arg: Node, grid: Sequence[Variables]) -> Value | None:

@@ -128,6 +128,11 @@ class Bench:
     ) -> Trial:
         table = claimed(assertion, formula, evidence, None)
         computed = self._terms(table, keeps and not assertion.listed)
+        warnings = list(computed.warnings)
+        if not table.triangle:  # whose rows are looked at as they are generated
+            with warnings_to(warnings.append):
+                self.calculator.engine.warn_of_early_calls(formula, table.indices)
+        computed = computed._replace(warnings=warnings)
         differences, missed = compare(evidence, table.indices, computed.terms)
         if computed.error and not is_obstacle(computed.error):
             n = table.indices[len(computed.terms)]

@@ -195,6 +195,7 @@ def test_each_statement_gets_its_own_verdict(run_json, write, keys, status, deta
         ('statement = "[n/2] >= 0"', "floor"),
         ('statement = "n > 0"\nwhere = "n % 2"', "n % 2 != 0"),
         ('statement = "U(1, 1, Q) <= 1"\ngrid = { Q = "-1..1" }', "taken as 0 where Q < 0"),
+        ('statement = "U(-n, 2, 1) == 0"', "first index"),
     ],
 )
 def test_a_warning_is_part_of_its_statements_report(run, run_json, write, keys, warning):

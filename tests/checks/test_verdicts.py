@@ -46,11 +46,11 @@ def test_a_printed_form_with_no_value_can_have_an_erratum(judge, run):
 
 @pytest.mark.parametrize(("slip", "status"), [(0, "unavailable"), (1, "mismatch")])
 def test_a_limit_is_one_claims_result_and_hides_no_earlier_mismatch(write, slip, status):
-    heavy = claim("A000225", f"2^n - 1 + {slip}*[n == 2] + [n > 4]*(sum(i=0, 10^9, i^i % 7) < 0)")
+    heavy = claim("A000225", f"2^n - 1 + {slip}*[n == 2] + (sum(i=0, 9^n, gcd(i, 77)) < 0)")
     catalog = Catalog(write("c.toml", heavy + GOOD))
     found = validate(catalog, [], Sources(), DEFAULT_LIMITS._replace(steps=1e5), Progress())
     assert [verdict.status for verdict in found] == [status, "confirmed"]
-    assert slip or "n=5..1000 could not be compared" in found[0].detail
+    assert slip or "..1000 could not be compared" in found[0].detail
 
 
 @pytest.mark.parametrize(
@@ -86,6 +86,24 @@ def test_terms_before_the_last_family_begins_are_named(judge, write):
     )
     (found,) = judge(claim("A900001", "strings(n, m=1) - strings(n - 10, m=1)"), "--bfiles", "b")
     assert found["detail"] == "not compared, since the formula starts later: n=0..9"
+
+
+def test_warnings_are_the_claims_own_whatever_is_stored(run, judge):
+    fibonacci = '[family.f]\ninitial = [0, 1]\nrecurrence = "f(n - 1) + f(n - 2)"\n'
+    text = (
+        fibonacci
+        + claim("A000225", "2^n - 1 + 0*f(30 - n)", "to = 59")
+        + claim("A000225", "2^n - 1 + 0*f(30 - n)", "to = 20")
+        + claim("A000225", "2^n - 1 + 0*[(n + 1)/2]", "to = 59")
+    )
+    first = [one["warnings"] for one in judge(text)]
+    assert [len(warnings) for warnings in first] == [1, 0, 1]
+    assert "first index" in first[0][0]
+    assert [one["warnings"] for one in judge(text)] == first
+    run("build", "--force", "--catalog", "c.toml")
+    assert [one["warnings"] for one in judge(text)] == first
+    result = run("validate", "--catalog", "c.toml")
+    assert (result.stdout.count("warning:"), result.stderr) == (2, "")
 
 
 def test_the_built_in_paper_is_quiet(verdicts, findings):
