@@ -21,15 +21,14 @@ _REWRITES = {
     ("sigma_", 2): "sigma(v, u)",
     ("divisorsigma", 2): "sigma(v, u)",
     ("besseli_", 2): "besseli(u, v)",
-    ("fib", 1): "fibonacci(u)",
     ("pell", 1): "((1 + sqrt(2))^u - (1 - sqrt(2))^u)/sqrt(8)",
     ("delta", 2): "[u == v]",
-    ("abs", 1): "abs(u)",
 }
 # Customary, but not certain. The first holds where the argument is no series.
 _GUESSES = {
     ("C", 1): ("catalan(u)", "the Catalan numbers"),
     ("F", 1): ("fibonacci(u)", "the Fibonacci numbers"),
+    ("fib", 1): ("fibonacci(u)", "the Fibonacci numbers"),
     ("L", 1): ("lucas(u)", "the Lucas numbers"),
     ("H", 1): ("harmonic(u)", "the harmonic numbers"),
     ("d", 1): ("tau(u)", "the number of divisors"),

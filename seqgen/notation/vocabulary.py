@@ -24,9 +24,8 @@ _ALIASES = {
     "numerator": "numer num",
     "denominator": "denom den",
     "mod": "modp irem",
-    "fibonacci": "fibo",
-    "lucas": "lucasl luc",
-    "catalan": "catalannumber cat",
+    "lucas": "lucasl",
+    "catalan": "catalannumber",
     "bell": "bellb bellnumber",
     "partitions": "numbpart partitionsp partition",
     "stirling1": "stirlings1 stir1",
@@ -60,10 +59,9 @@ _FUNCTIONS = {name.replace("_", ""): name for name in ARITIES if name not in ("i
 # These have no one name in the language, and are rewritten.
 _REWRITTEN = (
     "log2 log10 lg theta stirling divisorsigma hypergeometric2f1 psi chi pi fib pell coeff "
-    "primorial delta"
+    "delta int"
 )
 _FUNCTIONS |= {name: name for name in _REWRITTEN.split()}
-_FUNCTIONS |= {name: name for name in ("integral", "int")}
 
 _BARE = {"sqrt", "log", "log2", "log10", "lg", "exp", *_CIRCULAR, *(f"a{f}" for f in _INVERTED)}
 _INFINITIES = {"oo", "inf", "infinity", "infty"}
