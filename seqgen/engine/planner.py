@@ -50,6 +50,7 @@ METHODS = (
     Method("holonomic.splitting", "binary splitting", 20_000, is_fallback=True),
     Method("holonomic.stream", "the holonomic recurrence, term by term", 50_000),
     Method("composite.closed_forms", "a closed form", 5000, False),
+    Method("series.expansion", "one expansion of the power series", 2000),
     Method("balls.termwise", "the formula, in balls", 3000),
     Method("composite.termwise", "the formula, over the terms that it calls", 8000, False),
     Method("composite.row_sums", "sums along the rows of a table", 10_000, False),

@@ -20,6 +20,9 @@ from seqgen.limits import Budget
 
 if TYPE_CHECKING:
     from seqgen.formula.intervals import Constants
+    from seqgen.formula.series.coefficients import Coefficients
+
+_SERIES_KEPT = 8
 
 
 def _no_families(family: nodes.Target, _: tuple[object, ...]) -> Value:
@@ -38,6 +41,7 @@ class Compiler(Closures):
     def __init__(self, budget: Budget, call: Caller = _no_families) -> None:
         super().__init__(budget, call)
         self._constants: Constants | None = None
+        self._series: dict[Coefficient, Coefficients] = {}
 
     def compile(self, node: Node) -> Code:
         match node:
@@ -63,9 +67,17 @@ class Compiler(Closures):
         return super().function(node)
 
     def coefficient(self, node: Coefficient) -> Code:
-        from seqgen.formula.series.coefficients import compile_coefficient
+        return self.coefficients(node).at
 
-        return compile_coefficient(node, self)
+    def coefficients(self, node: Coefficient) -> "Coefficients":
+        """Formulas with the same `coeff` share its expansions."""
+        from seqgen.formula.series.coefficients import Coefficients
+
+        if node not in self._series:
+            if len(self._series) >= _SERIES_KEPT:
+                del self._series[next(iter(self._series))]
+            self._series[node] = Coefficients(node, self)
+        return self._series[node]
 
     def last_index(self, node: Loop, first: int, variables: Variables) -> int:
         from seqgen.formula.intervals import Constants, last_index

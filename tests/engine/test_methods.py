@@ -158,6 +158,24 @@ def few_denominators(rng):
     return terms_request(rng, catalogs.one_denominator(rng))
 
 
+SERIES = [
+    "coeff(prod(j=1, n, 1/(1 - {}*x^j)), x=n{})",
+    "n!*coeff(exp({}*(exp(x) - 1))/x, x=n - 2{})/(n - 9)",
+    "coeff(sum(j=0, n/2, (x*{})^j*longest(j, k=2)), x=n{})",
+]
+
+
+def series_terms(rng):
+    return of_formula(
+        rng.choice(SERIES).format(rng.randint(1, 3), ""), range(rng.randint(0, 9), 20)
+    )
+
+
+def series_rows(rng):
+    text = rng.choice(SERIES).format("y", ", y=k")
+    return of_formula(text, range(rng.randint(0, 9), 12), lambda n: range(n % 3, n + 2))
+
+
 # For each method, the kinds of request that it is tried on.
 TRIALS = {
     "general.reference": [nonlinear_terms, weighted_rows],
@@ -180,6 +198,7 @@ TRIALS = {
     ],
     "holonomic.stream": [lambda rng: terms_request(rng, catalogs.holonomic(rng), 40)],
     "holonomic.splitting": [holonomic_far],
+    "series.expansion": [series_terms, series_rows],
     "balls.termwise": [in_balls(kind) for kind in (formula_terms, formula_sums, formula_rows)],
     "composite.termwise": [formula_terms, formula_rows, product_sums, product_sums],
     "composite.residues": [in_residues(nonlinear_terms), in_residues(weighted_rows)],

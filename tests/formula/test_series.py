@@ -4,7 +4,7 @@ import random
 import pytest
 
 from seqgen.errors import LimitError, SeqgenError, UndecidedError, UnderdeterminedError
-from seqgen.formula.series.coefficients import _Expansions
+from seqgen.formula.series.expansions import Expansions
 from seqgen.limits import Limits
 from tests.formula.support import function, needs_pari, outcome, pari, terms, warnings_of
 
@@ -233,13 +233,13 @@ def test_a_loop_up_to_n_gives_what_its_own_terms_give(rounds=70):
     ],
 )
 def test_a_range_expands_its_series_only_a_few_times(series, last, start, monkeypatch):
-    spans, expand = [], _Expansions._expand
+    spans, expand = [], Expansions._expand
 
     def counted(self, variables, span):
         spans.append(span)
         return expand(self, variables, span)
 
-    monkeypatch.setattr(_Expansions, "_expand", counted)
+    monkeypatch.setattr(Expansions, "_expand", counted)
     assert str(coefficients(series, max(last + 1, 100))[last]) == start
     assert len(spans) <= 7
 

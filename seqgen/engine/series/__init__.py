@@ -1,0 +1,1 @@
+"""Terms and rows that are the coefficients of a power series."""

@@ -1,0 +1,28 @@
+import pytest
+
+from seqgen.formula.series.expansions import Expansions
+
+
+@pytest.fixture
+def spans(monkeypatch):
+    """How far each expansion was carried."""
+    found, expand = [], Expansions._expand
+
+    def counted(self, variables, span):
+        found.append(span)
+        return expand(self, variables, span)
+
+    monkeypatch.setattr(Expansions, "_expand", counted)
+    return found
+
+
+def test_a_range_of_terms_takes_one_expansion(run, spans):
+    result = run("terms", "coeff(prod(k=1, n, 1/(1 - x^k)), x=n)", "-n", "0..1001")
+    assert result.stdout.endswith(",25032297938763929621013218349796\n")
+    assert spans == [[1002]]
+
+
+def test_a_series_too_long_is_refused_before_any_term(run):
+    result = run("terms", "n!*coeff(exp(exp(x) - 1), x=n)", "-n", "0..10^5", status=2)
+    assert not result.stdout
+    assert "would pass the limit" in result.stderr
