@@ -92,7 +92,6 @@ def open_index() -> Iterator["Index | None"]:
         version = link.execute("PRAGMA user_version").fetchone()[0]
         if version not in (1, FORMAT):
             raise SeqgenError(f"{path} is damaged, or from another version of seqgen; {_REMEDY}")
-        link.execute(f"PRAGMA mmap_size = {1 << 30}")
         if version == 1:
             link.executescript(_FROM_FORMAT_1)
         yield Index(link, version)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from seqgen.catalog.family import Family
 
 _COMPARED_FROM_DISK = 30
+# Hundreds of settings start like 1, 2, 3, ..., and computing each further would take seconds.
+_MOST_FAILURES = 10
 
 
 def find_families(
@@ -49,12 +51,16 @@ def find_families(
 def _confirmed(
     candidates: list[tuple[int, FamilyTerms]], terms: Sequence[str], catalog: Path | None
 ) -> Iterator[FamilyMatch]:
-    computer = Computer(catalog)
+    computer, failures = Computer(catalog), 0
     for shift, row in candidates:
         formula = row.formula(shift + row.offset)
         listed = ["0"] * -shift + row.terms[1:-1].split(",")[max(0, shift) :]
-        if _agree(listed, terms) and (len(listed) >= len(terms) or computer.gives(formula, terms)):
+        if not _agree(listed, terms):
+            continue
+        if len(listed) >= len(terms) or computer.gives(formula, terms):
             yield FamilyMatch(formula, row.name)
+        elif (failures := failures + 1) == _MOST_FAILURES:
+            return
 
 
 def _agree(computed: Iterable[str], terms: Sequence[str]) -> bool:

@@ -49,11 +49,9 @@ def find_hits(
             hits += _wide_search(query, entries, _FEW_CANDIDATES, _COST_OF_A_USUAL_VIEW)
         return hits
     slipped = _opening_but_for_a_slip(DIRECT.of(query[:_HEAD_TERMS]) or (), entries)
-    return [
-        *hits,
-        *_wide_search(query, entries, _OTHER_CANDIDATES),
-        *_compared(query, DIRECT, slipped),
-    ]
+    # Each comparison takes time in proportion to the query.
+    each = max(_FEW_CANDIDATES, _OTHER_CANDIDATES * _HEAD_TERMS // max(len(query), _HEAD_TERMS))
+    return [*hits, *_wide_search(query, entries, each), *_compared(query, DIRECT, slipped)]
 
 
 def direct_hits(query: Numbers, entries: Entries, candidates: int, enough: int = 0) -> list[Hit]:
@@ -61,7 +59,7 @@ def direct_hits(query: Numbers, entries: Entries, candidates: int, enough: int =
     terms = DIRECT.of(query)
     if not terms:
         return []
-    found = sharing_terms(terms, entries, candidates)
+    found = _sharing_terms(terms, entries, candidates)
     needle = f",{','.join(map(str, terms[lead(terms) :][:_HELD_TERMS]))},"
     holding = [entry for entry in found if needle in f",{entry.data},"]
     is_enough = 0 < enough <= len(holding) and len(terms) - lead(terms) >= 3
@@ -73,7 +71,7 @@ def _core(terms: Terms) -> Terms:
     return terms[skipped : skipped + _KEYED_TERMS]
 
 
-def sharing_terms(terms: Terms, entries: Entries, count: int) -> list[Entry]:
+def _sharing_terms(terms: Terms, entries: Entries, count: int) -> list[Entry]:
     """Of the `count` entries with the most windows in common, those that may be hits."""
     shared = set().union(*map(keys.term_keys, _known_runs(_core(terms))))
     opening = keys.unsigned(next(iter(_known_runs(terms[:_HEAD_TERMS])), []))
