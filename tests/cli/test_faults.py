@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 
 import pytest
 
-from tests.support.samples import bfile, claim, joined, wait_until
+from tests.support.samples import CATALAN, bfile, claim, joined, wait_until
 from tests.support.site import file, stalled
 
 resource = pytest.importorskip("resource")
@@ -145,15 +145,18 @@ def without_roots_right_to_write():
         ctypes.CDLL(None).prctl(drop_from_bounding_set, dac_override)
 
 
-def test_a_read_only_home(spawn, home):
-    home.mkdir(mode=0o555)
+def test_a_read_only_home(spawn, warm_home, write):
+    for folder in (home := warm_home, *home.iterdir()):
+        folder.chmod(0o555)
     options = {"preexec_fn": without_roots_right_to_write}
     if subprocess.run(["touch", home / "probe"], capture_output=True, **options).returncode == 0:
         pytest.skip("this account can write anywhere")
     refused = spawn("validate", "A000225", **options)
     assert "set SEQGEN_HOME" in refused.communicate()[1]
     assert refused.returncode == 2
-    assert spawn("lookup", "1,2,4,7,12,21,37", **options).communicate()[0].startswith("A005251")
+    # The user's family is yet to be tabulated, and cannot be kept.
+    words = ["lookup", "1,2,4,7,12,21,37", "--catalog", write("mine.toml", CATALAN)]
+    assert spawn(*words, **options).communicate()[0].startswith("A005251")
 
 
 def test_a_home_that_is_a_file(run, write):
@@ -188,7 +191,7 @@ def test_a_terminal_gets_a_bar_and_colour(spawn):
     shown = os.read(screen, 10_000)
     os.close(screen)
     os.close(terminal)
-    assert b"Building" in shown
+    assert b"Validating" in shown
     assert b"\x1b[33mERRATUM" in shown
 
 
