@@ -49,6 +49,8 @@ class Closures:
                 "mod", (Chain(("^",), power), modulus)
             ):
                 return self._power_mod(*map(self.compile, (*power, modulus)))
+            case Chain(("^",), (base, Chain(("^",), power))):
+                return self._tower(*map(self.compile, (base, *power)))
             case Chain(operators=(first, *_)):
                 if first in nodes.SUMS:
                     return self._sum(node)
@@ -139,6 +141,18 @@ class Closures:
             if type(a) is type(e) is type(m) is int:
                 return arithmetic.power_mod(a, e, m, budget)
             return operators["%"](operators["^"](a, e, budget), m, budget)
+
+        return run
+
+    def _tower(self, *levels: Code) -> Code:
+        """a^b^c is refused for its own size, which no flag would help, and not its exponent's."""
+        budget, power = self.budget, self.operators["^"]
+
+        def run(variables: Variables) -> Any:
+            a, b, c = [level(variables) for level in levels]
+            if type(a) is type(b) is type(c) is int and min(abs(a), abs(b)) > 1 and c >= 64:
+                budget.check_number(2**64)
+            return power(a, power(b, c, budget), budget)
 
         return run
 

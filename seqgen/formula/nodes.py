@@ -142,9 +142,15 @@ def free_names(node: Node) -> frozenset[str]:
     return frozenset[str]().union(*map(free_names, children(node)))
 
 
+def unknown_key(call: Call) -> str:
+    """Where the unknown of an equation is kept among the variables, with none of their names."""
+    return f"{call.name}()"
+
+
 def names_and_unknowns(node: Node) -> frozenset[str]:
-    """The free names, and the names that are called, among which are the unknowns of equations."""
-    return free_names(node).union(part.name for part in walk(node) if isinstance(part, Call))
+    """The free names, and the key of every call, since any may be that of an unknown."""
+    calls = (part for part in walk(node) if isinstance(part, Call))
+    return free_names(node).union(map(unknown_key, calls))
 
 
 def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:

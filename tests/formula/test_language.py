@@ -130,6 +130,13 @@ def test_runaway_formulas_are_refused(text):
         value(text)
 
 
+def test_a_tower_that_no_flag_would_help_does_not_offer_one():
+    with pytest.raises(LimitError) as refusal:
+        value("9^9^9^9")
+    assert "--no-limits" not in str(refusal.value)
+    assert value("(-1)^3^99 + 2^(-1)^99 + 2^3^99 % 7") == Fraction(1, 2)
+
+
 def test_a_long_flat_sum_is_not_deep():
     assert value("+".join(["n"] * 9000)) == 45_000
 

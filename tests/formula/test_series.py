@@ -4,9 +4,11 @@ import random
 import pytest
 
 from seqgen.errors import LimitError, SeqgenError, UndecidedError, UnderdeterminedError
+from seqgen.formula.compiler import evaluate
+from seqgen.formula.nodes import Name, substitute
 from seqgen.formula.series.expansions import Expansions
 from seqgen.limits import Limits
-from tests.formula.support import function, needs_pari, outcome, pari, terms, warnings_of
+from tests.formula.support import function, needs_pari, outcome, pari, terms, tree, warnings_of
 
 COUNT = 14
 
@@ -156,6 +158,11 @@ def test_a_series_may_be_made_of_its_own_earlier_coefficients(run, tmp_path):
             assert (
                 run("terms", name, "-n", span, "--catalog", "trees.toml").stdout == expected + "\n"
             )
+
+
+def test_an_unknown_captures_no_variable_that_is_put_into_its_equation():
+    template = tree("coeff(solve(n(x), n(x) == 1 + k*x*n(x)), x=2)", ["k"])
+    assert evaluate(substitute(template, {"k": Name("n")}), {"n": 3}) == 9
 
 
 def test_a_free_coefficient_is_asked_for_even_far_out():

@@ -71,7 +71,7 @@ class SeriesCompiler(RealCompiler):
         return self.ring.power_sum(map(settled, weights), small)
 
     def function(self, node: Call) -> Code:
-        if node.name in self.unknowns and node.name in self.symbols:
+        if nodes.unknown_key(node) in self.symbols:
             return self._unknown(node)
         if node.name == "solve":
             return self._remembered(node, self._solve(node))
@@ -108,11 +108,15 @@ class SeriesCompiler(RealCompiler):
         return lambda variables: self.ring.compose(series(variables), {rank: small(variables)})
 
     def _needs_its_variable(self, node: Node) -> bool:
-        special = {"solve", *SERIES_OPERATIONS, *self.unknowns}
-        return any(isinstance(part, Call) and part.name in special for part in nodes.walk(node))
+        calls = [part for part in nodes.walk(node) if isinstance(part, Call)]
+        return any(
+            call.name in ("solve", *SERIES_OPERATIONS) or nodes.unknown_key(call) in self.symbols
+            for call in calls
+        )
 
     def _unknown(self, call: Call) -> Code:
-        name, unknown = call.name, self.unknowns[call.name]
+        key = nodes.unknown_key(call)
+        unknown = self.unknowns[key]
         moved = {
             rank: self.settled(arg)
             for rank, arg, own in zip(unknown.ranks, call.args, unknown.head.args, strict=True)
@@ -123,11 +127,11 @@ class SeriesCompiler(RealCompiler):
             replacements = {rank: code(variables) for rank, code in moved.items()}
             replacements = {rank: x for rank, x in replacements.items() if not is_variable(x, rank)}
             if not replacements:
-                return variables[name]
+                return variables[key]
             first = replacements.get(rank := unknown.ranks[0], monomial(rank))
             if rank_of(first) < rank or start_in(first, rank) < 2:
                 unknown.has_slope = False
-            return self.ring.compose(variables[name], replacements)
+            return self.ring.compose(variables[key], replacements)
 
         return run
 
@@ -142,8 +146,9 @@ class SeriesCompiler(RealCompiler):
             raise SeqgenError(
                 f"the first variable of {head.name} must be the first that coeff lists"
             )
-        inside = self.with_symbols({*self.symbols, head.name})
-        inside.unknowns = {**self.unknowns, head.name: unknown}
+        key = nodes.unknown_key(head)
+        inside = self.with_symbols({*self.symbols, key})
+        inside.unknowns = {**self.unknowns, key: unknown}
         difference = inside.settled(Chain(("-",), equation.operands))
         is_nested = not nodes.names_and_unknowns(call).isdisjoint(self.unknowns)
         given = [self.settled(node) for node in first]
@@ -153,7 +158,7 @@ class SeriesCompiler(RealCompiler):
                 head.name,
                 names[0],
                 unknown.ranks[0],
-                lambda series: difference({**variables, head.name: series}),
+                lambda series: difference({**variables, key: series}),
                 lambda: unknown.has_slope,
                 is_nested,
             )
@@ -172,6 +177,6 @@ class _Unknown:
         self.has_slope = not any(
             isinstance(part, Call)
             and part.name in SERIES_OPERATIONS
-            and head.name in nodes.names_and_unknowns(part)
+            and nodes.unknown_key(head) in nodes.names_and_unknowns(part)
             for part in nodes.walk(equation)
         )

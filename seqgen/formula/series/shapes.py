@@ -169,8 +169,8 @@ class Shapes:
 
     def _function(self, call: Call, ranges: Ranges) -> Shape:
         name, args = call.name, call.args
-        if name in self.carriers and name not in self.constants.names(call):
-            return self._composition(self.variables[name], [self.of(x, ranges) for x in args])
+        if (key := nodes.unknown_key(call)) in self.carriers:
+            return self._composition(self.variables[key], [self.of(x, ranges) for x in args])
         if (name, len(args)) in DEFINITIONS and name != "pochhammer":
             return self.of(self.constants.once(_expanded, call), ranges)
         match name, args:
