@@ -183,6 +183,9 @@ def test_fractions(index_entries, with_fractions, run):
         [Fraction(one, math.factorial(n)) for n, one in enumerate(LARGE[:9])]
     ).oeis
     assert (hit.oeis, hit.relation) == ("A000003", "a(n) = n!*yours(n)")
+    assert (
+        seqgen.lookup([Fraction(one, 3) for one in LARGE[:9]]).oeis[0].relation == "yours = a(n)/3"
+    )
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,7 @@ def views(query: Numbers) -> Iterator[View]:
     """All that can be listed before an entry is seen. `query` may be just the first terms."""
     if any(term is not None and term.denominator != 1 for term in query):
         yield from _parts_of_fractions()
+        yield affine(1, math.lcm(*(term.denominator for term in query if term)), 0)
     else:
         yield from _lossy(query)
         yield from _differences()
