@@ -120,11 +120,7 @@ class Bench:
         return worst._replace(computed=worst.computed._replace(warnings=list(warnings)))
 
     def _instance(
-        self,
-        assertion: Assertion,
-        formula: Node,
-        evidence: Evidence,
-        keeps: bool,
+        self, assertion: Assertion, formula: Node, evidence: Evidence, keeps: bool
     ) -> Trial:
         table = claimed(assertion, formula, evidence, None)
         computed = self._terms(table, keeps and not assertion.listed)
@@ -151,14 +147,12 @@ class Bench:
         computed = self.calculator.terms(table)
         if store and not computed.error:
             store.add(table.heading, table.indices, computed.terms, computed.warnings)
+        # Work may be refused before its first term, where an early mismatch would settle it.
         if isinstance(computed.error, LimitError) and len(computed.terms) < _FEWEST_BEFORE_LIMIT:
             first = self.guesser.terms(table._replace(indices=table.indices[:_FEWEST_BEFORE_LIMIT]))
-            is_false = first.error and not is_obstacle(first.error)
-            computed = (
-                first
-                if is_false
-                else computed._replace(terms=max(computed.terms, first.terms, key=len))
-            )
+            if first.error and not is_obstacle(first.error):
+                return first
+            return computed._replace(terms=max(computed.terms, first.terms, key=len))
         return computed
 
     def _block_agrees(self, table: Tabulation, gap: range, evidence: Evidence) -> bool:

@@ -11,7 +11,7 @@ from seqgen.catalog.fingerprint import fingerprint
 from seqgen.catalog.shapes import Triangle
 from seqgen.engine.core import Engine
 from seqgen.engine.tables import Table
-from seqgen.errors import LimitError, UnavailableError
+from seqgen.errors import LimitError, SeqgenError, UnavailableError
 from seqgen.formula.nodes import Apply, Node
 from seqgen.formula.printer import unparse
 from seqgen.limits import Limits
@@ -66,6 +66,11 @@ class Tabulation(NamedTuple):
 def _flattened(engine: Engine, formula: Node, triangle: Triangle, indices: range) -> Iterator[str]:
     rows = list(takewhile(lambda row: row[2] < indices.stop, triangle.rows()))
     rows = [row for row in rows if row[2] + len(row[1]) > indices.start]
+    if not rows or rows[0][2] > indices.start:
+        raise SeqgenError(f"the triangle has no cell for n={indices.start}")
+    if len(rows) == 1:  # a fault elsewhere in the row is not that of these cells
+        number, columns, index = rows[0]
+        rows = [(number, columns[indices.start - index : indices.stop - index], indices.start)]
     spans = {number: columns for number, columns, _ in rows}
     table = Table(engine, formula, triangle.by, spans.__getitem__)
     cells = chain.from_iterable(table.printables(range(rows[0][0], rows[-1][0] + 1)))

@@ -166,3 +166,18 @@ def test_spoiling_any_one_claimed_term_ends_the_pass(run, write, index, evidence
     for spoiled in (chance.choice([covered[0], covered[-1]]), chance.choice(covered)):
         found = status([term + (n == spoiled) for n, term in enumerate(terms)])
         assert found == "mismatch" or (found == "unavailable" and evidence == "uncut pin"), spoiled
+
+
+def test_a_cell_with_no_value_is_located_and_counts_only_if_published(judge, write):
+    shape = 'triangle = { by = "k", columns = "0..n" }'
+    text = claim("A900001", "1 + 0/(10*n + k - 43)", shape)
+    write("b/b900001.txt", bfile([1] * 13))
+    assert judge(text, "--bfiles", "b")[0]["terms"] == 13
+    write("b/b900001.txt", bfile([1] * 21))
+    assert "(row 4, k=3)" in judge(text, "--bfiles", "b", status=1)[0]["detail"]
+
+
+def test_a_triangle_that_ends_within_a_block_is_no_pass(judge):
+    shape = 'triangle = { by = "k", columns = "0..[n < 70] - 1" }'
+    (found,) = judge(claim("A000225", "2^n - 1 + k", shape), status=3)
+    assert "n=60..69 could not be compared" in found["detail"]
