@@ -86,7 +86,7 @@ def families(*, catalog: CatalogPath = None) -> list[FamilyInfo]:
 
 def _described(text: str, catalog: Catalog) -> tuple[Family, dict[str, Value]]:
     name, *rest = text.split(maxsplit=1) or [""]
-    is_named = family_form(text, catalog.families) or not name
+    is_named = (family_form(text, catalog.families) and name != "n") or not name
     is_formula = name in catalog.families and re.match(r"\s*\(", "".join(rest))
     if (is_named or name in catalog.families) and not is_formula and not is_anumber(text, catalog):
         family = find_family(name, catalog.families)

@@ -71,7 +71,9 @@ def pairs(clause: Clause) -> Iterator[tuple[Node, Node]]:
     """Each form that the clause gives: the two sides of an equation, or EXPLICIT and a series."""
     unknown = _unknown(clause)
     name = unknown.name if isinstance(unknown, Name | Call) else ""
-    sides = [side for side in clause.sides if not _summed_term(side)] or clause.sides
+    sides = [side for side in clause.sides if not _summed_term(side)]
+    if not sides:
+        return
     if sides[0] == unknown or not any(name in names_in(side) for side in sides):
         for side in sides[sides[0] == unknown :]:
             yield (sides[0] if name in names_in(side) else EXPLICIT), side

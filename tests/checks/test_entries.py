@@ -112,6 +112,7 @@ def test_a_shifted_line_says_how(terms, line, shift, detail):
         (["a(n) = A900003(n)"], "offset of A900003 is not known"),
         (["a(n) = A900009(n)"], "not at hand"),
         (["a(n) = A900001(n)"], "says nothing"),
+        (["G.f.: Sum_{n>=0} a(n)*x^n"], "no formula"),
         (["a(n) ~ c*r^n"], "asymptotic"),
         (["From _Ann Example_, Jan 02 2020: (Start)"], "no formula"),
         (["a(0) = 0, a(1) = 1"], "only states terms"),
