@@ -80,8 +80,8 @@ DIRECT = View()
 def views(query: Numbers) -> Iterator[View]:
     """All that can be listed before an entry is seen. `query` may be just the first terms."""
     if any(term is not None and term.denominator != 1 for term in query):
-        yield from _parts_of_fractions()
         yield affine(1, math.lcm(*(term.denominator for term in query if term)), 0)
+        yield from _parts_of_fractions()
     else:
         yield from _lossy(query)
         yield from _differences()
