@@ -240,10 +240,11 @@ class Intervals:
     def _triangle(self, call: Call, row: Interval, column: Interval, ranges: Ranges) -> Interval:
         if column.high < 0:
             return ZERO
-        if call.name == "binomial" and row.low is MINUS_INF and row.high < 0:
-            return ZERO if self.falling_tops_vanish else ANY
-        if row.low < 0 or not self._is_whole(call.args[0], row):
+        if not self._is_whole(call.args[0], row):
             return ANY
+        if row.low < 0:
+            has_fallen = call.name == "binomial" and row.low is MINUS_INF and row.high < 0
+            return ZERO if has_fallen and self.falling_tops_vanish else ANY
         excess = self.of(self.constants.once(_differences, call)[0], ranges)
         if excess.high < 0:
             return ZERO

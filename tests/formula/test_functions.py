@@ -117,6 +117,7 @@ def test_a_falling_top_ends_an_endless_sum_of_binomials_with_a_warning():
         "Sum_{j>=0} 1/2^j",
         "Sum_{j>=0} binomial(-1, j)/2^j",
         "Sum_{j>=0} binomial(n/2, j)",
+        "Sum_{j>=0} binomial(1/2 - j, j)/9^j",
         "Sum_{j>=0} [j % 10^6 == 0]",
         "hypergeom(1, 1, 1, 2, 1/2)",
     ],

@@ -126,6 +126,7 @@ def test_named_series_and_endless_loops_agree_with_pari():
         ("solve(A(x), A^2 == x^2*(25 - x), 0, -5)", "-5x*sqrt(1 - x/25)"),
         ("solve(A(x), A == solve(B(x), B == 1 + x*A*B))", "(1 - sqrt(1 - 4x))/(2x)"),
         ("solve(A(x), x^40*A == (1 + x^40 - x)/(1 - x) - 1)", "1/(1 - x)"),
+        ("solve(A(x), 27A^3 == 2197(1 + x))", "13/3*(1 + x)^(1/3)"),
         ("solve(T(x), T == x*exp(T))", "-lambertw(-x)"),
         ("solve(A(x), A == 1 + x/A)", "(1 + sqrt(1 + 4x))/2"),
         ("solve(A(x), A == A(x^2)/(1 - x), 1)", "1/prod(k=0, inf, 1 - x^(2^k))"),
@@ -174,6 +175,7 @@ def test_a_free_coefficient_is_asked_for_even_far_out():
 def test_a_choice_between_solutions_is_said_aloud():
     (warning,) = warnings_of("coeff(solve(A(x), A == x + A^2), x=n)")
     assert "be 0 or 1; 0 is taken" in warning
+    assert "1 or 99" in warnings_of("coeff(solve(A(x), (A - 1)*(A - 99) == x), x=n)")[0]
     assert not warnings_of("coeff(solve(A(x), A == x + A^2, 1), x=n)")
 
 

@@ -5,9 +5,10 @@ first coefficient that depends on t gives an equation for t, which soon becomes 
 equation allows it, Newton's method then doubles the known part at each step.
 """
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
+
+from flint import fmpq_poly
 
 from seqgen.errors import LimitError, SeqgenError, UndecidedError, UnderdeterminedError
 from seqgen.formula.digits import brief
@@ -20,11 +21,10 @@ from seqgen.formula.series.truncated import (
     monomial,
     rank_of,
 )
-from seqgen.formula.values import INF, Number
+from seqgen.formula.values import INF, Number, from_flint, is_value, to_flint
 from seqgen.notices import warn
 
-_SIZES: list[Number] = [*range(1, 13), Fraction(1, 2), Fraction(1, 3), Fraction(1, 4)]
-_NONZERO_TRIES = [sign * size for size in _SIZES for sign in (1, -1)]
+_NONZERO_TRIES: list[Number] = [sign * size for size in range(1, 8) for sign in (1, -1)]
 _LOOKAHEAD = 4
 _MOST_ROOTS = 5
 _SPARE_SPAN, _LONGEST_SPARE = 6, 384
@@ -131,7 +131,7 @@ class Solver:
         return _Progress(self._with(progress, value), progress.size + 1, lag)
 
     def _search(self, progress: _Progress, lookahead: int) -> _Progress:
-        """Where the equation for a coefficient is not linear, try the small numbers."""
+        """Where the equation for a coefficient is not linear, look for its rational roots."""
         name, variable, count = self.equation.name, self.equation.variable, progress.size
         roots = self._roots(progress)
         if len(roots) > _MOST_ROOTS:
@@ -156,20 +156,38 @@ class Solver:
         return steps[roots[0]]
 
     def _roots(self, progress: _Progress) -> list[Number]:
-        valued, roots = [], []
+        residuals: dict[Number, Any] = {}
+        roots: list[Number] = []
         tries = [*_NONZERO_TRIES, 0] if progress.size else [0, *_NONZERO_TRIES]
         for tried, value in enumerate(tries):
             if (residual := self._trial(progress, value)) is not None:
-                valued.append(value)
+                residuals[value] = residual
                 roots += [value] * is_blank(residual)
             # A(A(x)), for one, has a value only if A(0) = 0.
-            if len(roots) > _MOST_ROOTS or (tried >= _MOST_ROOTS and valued == [0]):
-                break
-        if not valued:
+            if len(roots) > _MOST_ROOTS or (tried >= _MOST_ROOTS and list(residuals) == [0]):
+                return roots
+        if not residuals:
             if isinstance(self.failure, TooShort) and len(self.ring.spans) == 1:
                 return tries  # Too little of the unknown is there to rule any out.
             raise self.failure
+        for value in self._interpolated_roots(residuals):
+            if value not in residuals and (residual := self._trial(progress, value)) is not None:
+                roots += [value] * is_blank(residual)
         return roots
+
+    def _interpolated_roots(self, residuals: Mapping[Number, Any]) -> list[Number]:
+        """Those of the polynomial through the residuals' first coefficients."""
+        firsts = [term[0] for term in map(self._first_term, residuals.values()) if term]
+        heights = [coefficient_in(r, self.rank, min(firsts, default=0)) for r in residuals.values()]
+        if not all(map(is_value, heights)):
+            return []
+        polynomial, vanishing = fmpq_poly(), fmpq_poly([1])
+        for point, height in zip(map(to_flint, residuals), map(to_flint, heights), strict=True):
+            polynomial += vanishing * ((height - polynomial(point)) / vanishing(point))
+            vanishing *= fmpq_poly([-point, 1])
+        if not 0 < polynomial.degree() < len(heights) - 2:
+            return []
+        return sorted((from_flint(root) for root, _ in polynomial.roots()), reverse=True)
 
     def _sees_further(self, progress: _Progress, value: Number) -> bool:
         """Whether longer series show more of the residual. If so, they are used from now on."""
