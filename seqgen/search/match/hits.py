@@ -13,7 +13,7 @@ from seqgen.search.match.operations import Numbers
 from seqgen.search.match.views import DIRECT, FITS, Lead, View, views
 
 _DIRECT_CANDIDATES = 250
-_OTHER_CANDIDATES, _FEW_CANDIDATES = 40, 5
+_OTHER_CANDIDATES, _FEW_CANDIDATES = 40, 8
 _BITS_FOR_A_SURE_TRANSFORM = 26
 _ENOUGH_HITS = 10
 _KEYED_TERMS = 250
@@ -22,7 +22,7 @@ _HELD_TERMS = 12
 _HEAD_TERMS = 20
 _TERMS_IN_SUMS = 200
 _FEWEST_TERMS_VIEWED = 5
-_COST_OF_A_USUAL_VIEW = 9.5
+_COST_OF_A_PLAIN_VIEW, _COST_OF_A_USUAL_VIEW = 5, 9.5
 _PROBED_TERMS = 7
 _LARGEST_VALUE_TRIED = 15
 _TELLING_BITS = 20
@@ -44,10 +44,10 @@ def find_hits(
     if len(exact) >= count or len(query) < _FEWEST_TERMS_VIEWED:
         return hits
     if any(hit.is_sure(0) for hit in exact):
-        # The answer is known. Another is worth the time only if it could be sure too.
-        if exact[0].aligner.total_bits >= _BITS_FOR_A_SURE_TRANSFORM:
-            hits += _wide_search(query, entries, _FEW_CANDIDATES, _COST_OF_A_USUAL_VIEW)
-        return hits
+        # The answer is known. Another is worth the time only if it is plain, or could be sure too.
+        is_telling = exact[0].aligner.total_bits >= _BITS_FOR_A_SURE_TRANSFORM
+        most_cost = _COST_OF_A_USUAL_VIEW if is_telling else _COST_OF_A_PLAIN_VIEW
+        return [*hits, *_wide_search(query, entries, _FEW_CANDIDATES, most_cost)]
     slipped = _opening_but_for_a_slip(DIRECT.of(query[:_HEAD_TERMS]) or (), entries)
     # Each comparison takes time in proportion to the query.
     each = max(_FEW_CANDIDATES, _OTHER_CANDIDATES * _HEAD_TERMS // max(len(query), _HEAD_TERMS))
@@ -135,7 +135,7 @@ def _wide_search(
             tried.add(sight)
             yield from _compared(query, view, _led_by(view, terms, entries, count))
     known = next(iter(_known_runs(DIRECT.of(head) or ())), [])
-    for fit in FITS:
+    for fit in FITS if most_cost > _COST_OF_A_PLAIN_VIEW else ():
         for entry in _filed_under(fit.lead(known), entries, count):
             if fitted := fit.view(known, keys.integers(entry.terms[: keys.LEADING_TERMS])):
                 yield from _compared(query, fitted, [entry])
