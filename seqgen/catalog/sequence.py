@@ -15,6 +15,7 @@ from seqgen.formula.digits import brief
 from seqgen.formula.nodes import Apply, Call, Literal, Name, Node, free_names, map_children
 from seqgen.formula.parser import IDENTIFIER, parse
 from seqgen.formula.printer import unparse
+from seqgen.formula.signatures import ARITIES
 from seqgen.formula.values import Value
 from seqgen.notation import is_definition
 
@@ -57,6 +58,8 @@ def find_family(name: str, families: Mapping[str, Family]) -> Family:
                 f"{families.empty_catalog} is empty, so it does not define {excerpt(name)!r}"
             )
         hint = suggestion(name, families) or "; `seqgen list` shows the families"
+        if name in ARITIES:
+            hint = f'; for the function, write "{name}(n)"'
         raise SeqgenError(f"unknown family {excerpt(name)!r}{hint}")
     return families[name]
 
@@ -85,7 +88,7 @@ def parse_sequence(
     if form is None and is_definition(text):
         return _pasted(text, families, by, free)
     if form is None or form[1] in (*variables, "inf"):
-        formula = settled(read_text(text, variables, families))
+        formula = settled(_plain(text, variables, families))
         if by and by not in free_names(formula):
             raise SeqgenError(f"the formula does not use {by}")
         return Sequence(formula)
@@ -103,6 +106,15 @@ def parse_sequence(
         given[by] = Name(by)
     call = Call(family.name, (Name("n"), *given.values()), tuple(given))
     return Sequence(read_formula(call, variables, families), family)
+
+
+def _plain(text: str, variables: Collection[str], families: Mapping[str, Family]) -> Node:
+    try:
+        return read_text(text, variables, families)
+    except SeqgenError as error:
+        if error.args[0].startswith("unknown name 'x'") and not re.search(r"\bn\b", text):
+            raise SeqgenError(f'{error}; a generating function is written "G.f.: ..."') from None
+        raise
 
 
 def family_form(text: str, families: Mapping[str, Family]) -> re.Match[str] | None:

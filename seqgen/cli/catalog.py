@@ -30,7 +30,7 @@ def list_command(style: str, catalog: Path | None, limits: Limits) -> None:
 @sequence_argument("FAMILY [NAME=VALUE]... | SEQUENCE")
 @format_option("text", "json")
 def show_command(words: tuple[str, ...], style: str, catalog: Path | None, limits: Limits) -> None:
-    """Show a family's recurrence and generating function.
+    """Show a family or a sequence, with its generating function.
 
     With its settings, also the recurrence's signature, the growth rate and the A-numbers. For a
     pasted definition or an A-number, how it was understood.

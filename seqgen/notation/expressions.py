@@ -189,7 +189,7 @@ class Parser(Grammar):
     def _number(self) -> Node:
         text = self.take().text
         whole, _, decimals = text.partition(".")
-        if len(decimals) > 2:
+        if len(decimals) > 2 or (decimals and self.sees("..", "...")):
             self.readings.guess(text, "exact")
         digits = parse_integer(whole + decimals)
         return Literal(simplest(Fraction(digits, 10 ** len(decimals))) if decimals else digits)

@@ -33,7 +33,7 @@ INITIAL_LIST = _phrases(
     "| beginning | begins"
 )
 AFTER_LABEL = _phrases(
-    ": | = | . | , | is | given by | equals | for a ( n ) | of a ( n ) | ( conjectured )"
+    ": | = | ( x ) = | . | , | is | given by | equals | for a ( n ) | of a ( n ) | ( conjectured )"
     "| ( empirical ) | ( conjecture ) | for this sequence | for the sequence | for sequence"
 )
 AFTER_FORMULA = _phrases("where | with | or | and | else")

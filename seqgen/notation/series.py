@@ -105,7 +105,8 @@ def coefficients(
             variables.reverse()
     series = nodes.substitute(series, {SERIES_VARIABLE.name: Name(variables[0])})
     is_exponential = clause.label == "egf"
-    if clause.label == "expansion" and not _TRANSCENDENTAL.isdisjoint(names_in(series)):
+    is_in_doubt = "exponential" in readings.others or _TRANSCENDENTAL & names_in(series)
+    if clause.label == "expansion" and is_in_doubt:
         is_exponential = readings.is_other("exponential", "the series", "an o.g.f.", "an e.g.f.")
     given = _first_coefficients(line, name, unknown, is_exponential)
     if isinstance(series, Call) and series.name == "solve" and not variables[1:]:

@@ -1,5 +1,6 @@
 """What a line states, in the formula language: equations about one sequence, and its helpers."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
@@ -173,6 +174,8 @@ def _sorted(
         if not any(name in names_in(node) for node in others):
             is_idle = all(one.is_aside and names_in(one.sides[1]).isdisjoint(own) for one in group)
             consumed += group * is_idle
+        elif name in ("Pi", "pi", "e") and re.search(r"= ?[23]\.[0-9]", group[0].text):
+            consumed += group  # its first decimals, as a reminder
         elif not (general := [one for one in group if free_names(one.sides[0])]):
             consumed += group
         elif abbreviation := _abbreviation(name, general[0], is_alone=len(group) == 1):

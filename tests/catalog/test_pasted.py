@@ -183,3 +183,8 @@ def test_an_empty_catalog_says_so(run, write):
     assert "empty.toml is empty" in message
     assert "unknown family" not in message
     assert run("terms", "longest_sum", "-n", 2, "--catalog", path).stdout == "4\n"
+
+
+def test_a_near_miss_says_how_to_write_it(run):
+    assert '"G.f.: ..."' in run("terms", "x/(1-x)^2", status=2).stderr
+    assert '"fibonacci(n)"' in run("terms", "fibonacci", status=2).stderr

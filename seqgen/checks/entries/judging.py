@@ -147,7 +147,13 @@ class Judge:
 
     def _excuse(self, points: Sequence[Point]) -> str:
         """A likeness that suggests a convention of the entry's, and no mistake in the line."""
-        pairs = [(one.left, one.right) for one in points if isinstance(one.right, int | Fraction)]
+        pairs = [
+            (one.left, one.right)
+            for one in points
+            if isinstance(one.left, int | Fraction) and isinstance(one.right, int | Fraction)
+        ]
+        if not pairs:
+            return "it has no finite value"
         is_negated = all(left == -right for left, right in pairs)
         if all(left in (right, -right) for left, right in pairs) and not is_negated:
             return "it gives the terms up to their signs"
@@ -155,10 +161,14 @@ class Judge:
         if any(all(left == part(right) for left, right in pairs) for part in parts):
             return "the terms are the numerators or the denominators of what it gives"
         is_open = self.comparison.is_recursive and not (self.given or self.statement.tests)
-        is_settling = self.statement.label == "signature" and points[-1].agrees > points[0].agrees
+        is_settling = self.statement.label == "signature" and not all(p.agrees for p in points[:2])
+        is_settling &= points[-1].agrees or 4 * sum(point.agrees for point in points) > len(points)
         if is_open and (len(points) < _FEWEST or is_settling):
             return "it may hold only beyond the terms at hand"
-        has_zeros = 0 in self.values[_LUCKY:]
+        left, right = pairs[-1]
+        if points[-1].is_rounded and left and abs(right - left) < max(1, abs(left) / Fraction(100)):
+            return "it gives the terms approximately"
+        has_zeros = 0 in self.values[len(self.values) // 2 :]
         for values in ([right for _, right in pairs], [value for _, value in self.given]):
             if not has_zeros and _LUCKY < values.count(0) >= len(values) // 2 and any(values):
                 return "the entry may leave out the zeros between the terms that it gives"

@@ -26,6 +26,7 @@ _SILENT_READINGS = {
     "binomial": r"binomial\([^,]*-",
     "maple": r"binomial\([^,]*-[^,]*,[^,]*-",
     "root": r"\^[0-9]+/2",
+    "exponential": r"^a\(n\) = coeff\(",
     "rows": r"y=k\)",
     "range": r"^a\([0-9]+\*",
 }

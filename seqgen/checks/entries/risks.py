@@ -9,7 +9,7 @@ from seqgen.formula import nodes
 from seqgen.formula.nodes import Call, Name
 from seqgen.notation.clauses import SERIES
 from seqgen.notation.statements import Statement
-from seqgen.notation.trees import call
+from seqgen.notation.trees import call, calls_of
 from seqgen.oeis.entries import Entry
 
 _NOT_PLAIN = frozenset({"tabl", "tabf", "frac", "cons"})
@@ -35,6 +35,9 @@ def risk(statement: Statement, line: Sequence[Statement], entry: Entry) -> str:
         ),
         "it may be meant only where the line's other cases do not apply": (
             has_cases and not statement.tests and statement.left == call(OWN, Name("n"))
+        ),
+        "its cases may be meant in turn, each only where the earlier do not apply": any(
+            calls_of(OWN, test) for test in statement.tests
         ),
         "its equation may have other solutions": (
             equation and equation.args[0] not in nodes.children(equation.args[1])
