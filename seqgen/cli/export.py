@@ -49,9 +49,10 @@ def export_command(
     catalog: Path | None,
     limits: Limits,
 ) -> None:
-    """Write a b-file for each cited entry, from the catalog's definitions.
+    """Write a b-file for each cited entry.
 
-    Each is compared with the published terms first, and is not written if it differs.
+    The terms come from the catalog's definitions. A file that would differ from the published
+    terms is not written.
 
     \b
     Examples:

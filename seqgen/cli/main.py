@@ -114,7 +114,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="seqgen", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Generate OEIS-style sequences exactly, and check a paper's citations and formulas.
+    """Compute sequences exactly, look them up, and check a paper's citations and formulas.
 
     Exit status: 0 all holds, 1 a mismatch, 2 bad input, 3 evidence could not be had,
     70 a fault in seqgen.
@@ -122,6 +122,8 @@ def cli() -> None:
     \b
     Examples:
       seqgen validate
+      seqgen terms "G.f.: x/(1-x-x^2)"
+      seqgen lookup 1,2,4,7,12,21,37
       seqgen terms strings m=0 lo=2 -n 0..10
     """
 

@@ -1,6 +1,7 @@
 """`terms` and `table`."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -99,9 +100,8 @@ def _terms(
     engine = Engine(limits)
     if oeis_style:
         engine.budget.check_terms(length(indices))
-        terms: Iterator[object] = chain.from_iterable(
-            engine.printables(sequence.formula, part) for part in rules.stretches(indices)
-        )
+        compute = partial(engine.printables, sequence.formula)
+        terms: Iterator[object] = rules.in_stretches(compute, indices)
     else:
         terms = engine.printables(sequence.formula, indices, None if modulus else rounding)
     if modulus:
@@ -125,9 +125,11 @@ def terms_command(
     catalog: Path | None,
     limits: Limits,
 ) -> None:
-    """Print the terms of a family, a formula in n, an OEIS definition or an A-number.
+    """Print the terms of a sequence.
 
-    A setting may be a set of values, such as m=0..3 or q=1/2,1/3.
+    A SEQUENCE is a family with its settings, a formula in n, a definition as the OEIS writes it,
+    or a cited A-number. A setting may
+    be a set of values, such as m=0..3 or q=1/2,1/3.
 
     \b
     Examples:
@@ -158,7 +160,7 @@ def terms_command(
 
 @command("table")
 @sequence_argument()
-@click.option("--by", required=True, metavar="NAME", help="The argument that runs along a row.")
+@click.option("--by", default="k", show_default=True, metavar="NAME", help="What runs along a row.")
 @click.option("-n", "span", type=Span(), help="A row, or A..B with both ends.  [default: 0..10]")
 @columns_option
 @_shared_options
@@ -179,8 +181,9 @@ def table_command(
     """Print a triangle. Each row ends at its last nonzero cell.
 
     \b
-    Example:
+    Examples:
       seqgen table strings lo=2 --by m -n 0..8
+      seqgen table "T(n,k) = T(n-1,k-1) + k*T(n-1,k), T(0,0) = 1"
     """
     sequence, rounding = sequence_of(words, catalog, by), read_rounding(digits, places)
     indices = sequence.indices(span, rules.TRIANGLE_ROWS if oeis else 11)

@@ -1,6 +1,6 @@
 """What the OEIS asks of the terms that contributors send."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 
 BFILE_DIGITS = 1000
@@ -27,9 +27,18 @@ def cut_for_data(terms: Iterable[str]) -> Iterator[str]:
         yield term
 
 
-def stretches(indices: range, size: int = 256) -> Iterator[range]:
-    """Growing pieces of a range, so that nothing far beyond a cut is computed, or refused."""
-    start = indices.start
-    while start < indices.stop:
-        yield range(start, min(start + size, indices.stop))
-        start, size = start + size, 2 * size
+def in_stretches(
+    compute: Callable[[range], Iterable[object]], indices: range, size: int = 256
+) -> Iterator[str]:
+    """Terms for a cut, computed a stretch at a time so that few beyond it are made, or refused.
+
+    A stretch is twice the last, or ends about where the last one's growth reaches the cut.
+    """
+    while part := indices[:size]:
+        lengths = []
+        for term in map(str, compute(part)):
+            lengths.append(len(term))
+            yield term
+        indices, size = indices[size:], 2 * size
+        if (growth := lengths[-1] - lengths[0]) > 0:
+            size = min(size, 16 + max(0, BFILE_DIGITS - lengths[-1]) * len(lengths) // growth)

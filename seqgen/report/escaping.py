@@ -1,6 +1,7 @@
 """Keep users' text as text in each kind of output."""
 
 import re
+from unicodedata import digit
 
 from seqgen.errors import SeqgenError
 
@@ -34,6 +35,7 @@ def one_line(text: str) -> str:
 
 
 def latex(text: str) -> str:
+    text = re.sub("[⁰¹²³⁴-⁹]+", lambda run: f"^{''.join(str(digit(one)) for one in run[0])}", text)
     plain = "".join(
         character if character.isascii() else f"<U+{ord(character):04X}>"
         for character in printable(text).translate(_ASCII).replace("\n", " ")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 from seqgen.catalog.claim import Assertion, Claim
@@ -93,8 +93,9 @@ def _with_terms(
         if differences:
             return result._replace(difference=differences[0])
         result = result._replace(uncompared=sum(map(len, missed)))
-    further = rules.stretches(whole.indices[len(terms) :])
-    more = chain.from_iterable(whole._replace(indices=part).generate(engine) for part in further)
+    more = rules.in_stretches(
+        lambda part: whole._replace(indices=part).generate(engine), whole.indices[len(terms) :]
+    )
     try:
         for term in rules.cut_for_bfile(more):
             terms.append(term)

@@ -82,6 +82,20 @@ def test_an_a_number_has_its_entrys_indices(run):
     assert run("terms", "A000225", "-n", "0..4").stdout == "0,1,3,7,15\n"
 
 
+def test_a_pasted_triangle_needs_no_by(run):
+    assert run("table", "T(n,k) = binomial(n,k), 0 <= k <= n", "-n", "2").stdout == "1,2,1\n"
+    assert "no argument 'k'" in run("table", "strings", status=2).stderr
+
+
+def test_pasted_text_is_ascii_in_latex_and_whole_in_json(run, run_json):
+    words = ["terms", "a(n) = n¹² − 1 for n ≥ 2", "-n", "2"]
+    assert (
+        r"n\textasciicircum{}12 - 1 for n \textgreater{}= 2"
+        in run(*words, "--format", "latex").stdout
+    )
+    assert run_json(*words)["sequence"] == words[1]
+
+
 def test_a_distribution_for_a_spreadsheet(run):
     output = run("dist", "strings", "--by", "m", "-n", "1", "--format", "spreadsheet").stdout
     assert output.splitlines()[1] == '0,"=""1/2""","=""1/2""",1'
