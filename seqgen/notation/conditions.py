@@ -8,7 +8,7 @@ from seqgen.formula.nodes import Chain, Literal, Name, Node, Unary
 from seqgen.notation.grammar import Grammar
 from seqgen.notation.tokens import OPENERS, Cursor
 from seqgen.notation.trees import INFINITY, ONE, ZERO, binary, call, joined, plus
-from seqgen.notation.vocabulary import is_infinity
+from seqgen.notation.vocabulary import is_function, is_infinity
 
 RELATIONS = frozenset({"=", *nodes.COMPARISONS})
 TRUE = Chain(("==",), (ZERO, ZERO))
@@ -222,7 +222,8 @@ def _membership(parser: Grammar, subject: Node, first: Node) -> Node:
         if values[1:] and values != [nodes.Literal(i) for i in _counted(values)]:
             raise parser.unexpected("values that rise by one before this")
         parser.accept(",")
-        has_end = parser.next.kind in ("name", "number") and parser.peek(1).text != "("
+        is_term = parser.peek(1).text == "(" and not is_function(parser.next.text)
+        has_end = parser.next.kind in ("name", "number") and not is_term
         return Chain(("<=", "<="), (first, subject, bound(parser) if has_end else INFINITY))
     is_enclosed = parser.sees("( mod")
     if parser.accept("( mod", "mod", "modulo"):

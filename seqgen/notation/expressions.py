@@ -216,7 +216,10 @@ class Parser(Grammar):
             name, top, bottom = self.take().text, self._bracket(), self._bracket()
             return binary(top, "/", bottom) if name == "Frac" else call("binomial", top, bottom)
         if self.accept("d / dx", "( d / dx )"):
-            return call("derivative", self._signed(), Name("x"))
+            start, operand = self.index, self.term()
+            if isinstance(operand, Chain) and operand.operators[0] in nodes.PRODUCTS:
+                self.readings.guess("what d/dx applies to", f"all of {self.since(start)}")
+            return call("derivative", operand, Name("x"))
         if self.accept("integral", "int") and not self.sees("_"):
             is_enclosed = self.sees("(") and "dx" in self.outermost((*self.parts(), range(0))[0])
             self.index += is_enclosed
@@ -288,7 +291,8 @@ class Parser(Grammar):
         name = self.take().text
         while self.touches() and self.sees("'") and len(name.rstrip("'")) == 1:
             name += self.take().text
-        if self.accept("_"):
+        has_base = name == "log" and self.sees("[") and self.peek(3).text == "("  # Maple's
+        if has_base or self.accept("_"):
             subscript = self._subscript()
             if needs_no_brackets(name) or (self.touches() and self.sees("(") and is_function(name)):
                 return Call(f"{name}_", (*subscript, *self._operands(name)))
@@ -327,7 +331,7 @@ class Parser(Grammar):
         )
 
     def _subscript(self) -> tuple[Node, ...]:
-        if self.sees("(", "{"):
+        if self.sees("(", "{", "["):
             return self._arguments()[0]
         if self.next.kind not in ("name", "number"):
             raise self.unexpected("a subscript")

@@ -206,7 +206,9 @@ class _Reader:
             self._relation(start, conditions.read(parser))
             return
         sides, has_dots = self._sides(first)
-        sentences.is_otherwise |= parser.accept("otherwise", "elsewhere", ", otherwise .")
+        sentences.is_otherwise |= parser.accept(
+            "otherwise", "elsewhere", ", otherwise .", ", else ."
+        )
         is_case = sentences.is_otherwise or sentences.pending or parser.sees(*phrases.CASE)
         if not sides[1:]:
             if has_dots and "x" not in free_names(first):
@@ -218,6 +220,8 @@ class _Reader:
             ):
                 raise parser.unexpected("'='")
         if previous and previous.sides[1:] and (is_continued or (is_case and not sides[1:])):
+            if sentences.is_otherwise and not previous.tests:
+                raise SeqgenError("the case before this one has no condition")
             sides.insert(0, previous.sides[0])
         self._add(start, sides, "expansion" if has_dots and not sides[1:] else sentences.label)
 

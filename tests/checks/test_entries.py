@@ -116,6 +116,7 @@ def test_a_shifted_line_says_how(terms, line, shift, detail):
         (["G.f.: Sum_{n>=0} a(n)*x^n"], "no formula"),
         (["a(n) = (1 + sqrt(2))^n/sqrt(8)"], "approximately"),
         (["a(n+1) = a(n) if 2|a(n), 1 if 3|a(n)"], "meant in turn"),
+        (["a(n) = 7 for n even and a(n) = 9 for n odd"], "meant together"),
         (["a(n) ~ c*r^n"], "asymptotic"),
         (["From _Ann Example_, Jan 02 2020: (Start)"], "no formula"),
         (["a(0) = 0, a(1) = 1"], "only states terms"),

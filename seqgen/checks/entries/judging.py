@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from seqgen.checks.entries import layouts
 from seqgen.checks.entries.comparison import PLACES, Comparison, Point
+from seqgen.checks.entries.excuses import FEWEST, LUCKY, excuse
 from seqgen.checks.entries.layouts import Layout
 from seqgen.checks.entries.verdicts import Difference, Verdict
 from seqgen.errors import LimitError, UnavailableError
@@ -14,9 +15,6 @@ from seqgen.formula.digits import Rounding, brief, to_text
 from seqgen.formula.values import Value
 from seqgen.oeis.entries import Entry
 
-# Fewer could agree by chance, once a shift or a later start may be chosen freely.
-_FEWEST = 5
-_LUCKY = 2  # how many early agreements a formula that starts late may have by chance
 _HOPELESS = 400  # so many disagreements end a comparison with a b-file
 
 Given = Sequence[tuple[tuple[int, ...], Value]]
@@ -38,7 +36,7 @@ class Judge:
         if found := self._first_that_holds(rest):
             return self._holds(*found)
         later = None if wrong else self._later_start(points)
-        if later and later.terms + _LUCKY >= len(points):
+        if later and later.terms + LUCKY >= len(points):
             return later
         hint = self._alignment(points) if arity == 1 else None
         if found := self._first_that_holds(layouts.others(self.entry, self.offset, arity, hint)):
@@ -56,7 +54,7 @@ class Judge:
             points.append(point)
             wrong += not point.agrees and not point.is_lenient
             valueless += point.error is not None and not point.is_lenient
-            if wrong > (0 if until_wrong else _HOPELESS) or valueless > _LUCKY:
+            if wrong > (0 if until_wrong else _HOPELESS) or valueless > LUCKY:
                 break
         if any(point.is_lenient and not point.agrees for point in points):
             points = [point for point in points if not point.is_lenient]
@@ -88,7 +86,7 @@ class Judge:
 
     def _is_telling(self, points: Sequence[Point]) -> bool:
         places = {point.position for point in points}
-        return len(places) >= _FEWEST and any(self.values[place] for place in places)
+        return len(places) >= FEWEST and any(self.values[place] for place in places)
 
     def _alignment(self, points: Sequence[Point]) -> int | None:
         """The offset at which the formula's first nonzero value would be the entry's."""
@@ -125,8 +123,9 @@ class Judge:
         opening = sum(
             bool(self.values[one.position]) for one in takewhile(attrgetter("agrees"), early)
         )
-        is_slip = opening >= _LUCKY or (lucky > _LUCKY and 2 * lucky > len(early))
-        if is_slip or (self.statement.arity == 2 and len(early) > _LUCKY + 1):
+        is_slip = opening >= LUCKY or (lucky > LUCKY and 2 * lucky > len(early))
+        is_slip &= not is_eventual or len(late) < len(early)
+        if is_slip or (self.statement.arity == 2 and len(early) > LUCKY + 1):
             return None
         cause, difference = self._difference(early[-1])
         detail = f"holds only from n = {self.offset + late[0].position}: {cause}"
@@ -137,42 +136,13 @@ class Judge:
         if not wrong:
             return Verdict("unread", stop or "it compares no published term that it does not state")
         valued = [point for point in wrong if point.error is None]
-        if not valued or len(wrong) - len(valued) > _LUCKY:
+        if not valued or len(wrong) - len(valued) > LUCKY:
             return Verdict("unread", self._difference(next(one for one in wrong if one.error))[0])
-        if excuse := self._excuse(points):
-            return Verdict("unread", excuse)
+        if cause := excuse(points, self.comparison, [value for _, value in self.given]):
+            return Verdict("unread", cause)
         cause, difference = self._difference(valued[0])
         count = f"{len(valued)} of {len(points)} terms differ"
         return self._covering("fails", points, cause, count)._replace(difference=difference)
-
-    def _excuse(self, points: Sequence[Point]) -> str:
-        """A likeness that suggests a convention of the entry's, and no mistake in the line."""
-        pairs = [
-            (one.left, one.right)
-            for one in points
-            if isinstance(one.left, int | Fraction) and isinstance(one.right, int | Fraction)
-        ]
-        if not pairs:
-            return "it has no finite value"
-        is_negated = all(left == -right for left, right in pairs)
-        if all(left in (right, -right) for left, right in pairs) and not is_negated:
-            return "it gives the terms up to their signs"
-        parts = (attrgetter("numerator"), attrgetter("denominator"))
-        if any(all(left == part(right) for left, right in pairs) for part in parts):
-            return "the terms are the numerators or the denominators of what it gives"
-        is_open = self.comparison.is_recursive and not (self.given or self.statement.tests)
-        is_settling = self.statement.label == "signature" and not all(p.agrees for p in points[:2])
-        is_settling &= points[-1].agrees or 4 * sum(point.agrees for point in points) > len(points)
-        if is_open and (len(points) < _FEWEST or is_settling):
-            return "it may hold only beyond the terms at hand"
-        left, right = pairs[-1]
-        if points[-1].is_rounded and left and abs(right - left) < max(1, abs(left) / Fraction(100)):
-            return "it gives the terms approximately"
-        has_zeros = 0 in self.values[len(self.values) // 2 :]
-        for values in ([right for _, right in pairs], [value for _, value in self.given]):
-            if not has_zeros and _LUCKY < values.count(0) >= len(values) // 2 and any(values):
-                return "the entry may leave out the zeros between the terms that it gives"
-        return ""
 
     def _difference(self, point: Point) -> tuple[str, Difference | None]:
         n = self.offset + point.position

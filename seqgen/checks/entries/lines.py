@@ -30,7 +30,7 @@ _SILENT_READINGS = {
     "rows": r"y=k\)",
     "range": r"^a\([0-9]+\*",
 }
-_HARMLESS = re.compile(r"(?i:see|cf\.)\s|[^=]*~|[A-Z][A-Za-z' -]*(?:numbers|sequence)$")
+_HARMLESS = re.compile(r"(?i:see|cf\.)\s|[^=]*~|(?:[A-Z][\w'-]* ){1,2}(?:numbers|sequence)$")
 _TABLE_NAME = re.compile(r"\b([TtA]) ?[(\[] ?[a-n0-9][^(),]*,")
 
 
@@ -62,6 +62,8 @@ class LineChecker:
         ]
         caution = next(filter(None, cautions), "")
         verdicts = [self._best(text, usual, place, caution) for place in range(len(usual.claims))]
+        if len({one.text for one in usual.claims}) > 1 and all(map(_fails_at_once, verdicts)):
+            verdicts = [one.doubted("its parts may be meant together") for one in verdicts]
         unread = [one for one in usual.leftovers if one.is_formula]
         if not verdicts and not unread:
             cause = "it only states terms" if usual.statements else "it has no formula"
@@ -122,3 +124,8 @@ class LineChecker:
         ):
             return verdict.doubted(cause)
         return verdict
+
+
+def _fails_at_once(verdict: Verdict) -> bool:
+    wrong = verdict.difference if verdict.status == "fails" else None
+    return wrong is not None and wrong.n <= (verdict.first or 0) + 1
