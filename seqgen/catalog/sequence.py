@@ -12,7 +12,16 @@ from seqgen.catalog.structure import axes
 from seqgen.errors import SeqgenError, excerpt, suggestion
 from seqgen.formula.compiler import evaluate
 from seqgen.formula.digits import brief
-from seqgen.formula.nodes import Apply, Call, Literal, Name, Node, free_names, map_children
+from seqgen.formula.nodes import (
+    Apply,
+    Call,
+    Literal,
+    Name,
+    Node,
+    free_names,
+    map_children,
+    substitute,
+)
 from seqgen.formula.parser import IDENTIFIER, parse
 from seqgen.formula.printer import unparse
 from seqgen.formula.signatures import ARITIES
@@ -21,6 +30,7 @@ from seqgen.notation import is_definition
 
 _SETTING = re.compile(rf"(?:^|,?\s+)({IDENTIFIER})\s*=(?!=)")
 _FAMILY_FORM = re.compile(rf"({IDENTIFIER})(\s+{IDENTIFIER}\s*=(?!=).*)?", re.DOTALL)
+_SERIES_LETTERS = frozenset("tuvwxyz")
 
 
 class Sequence(NamedTuple):
@@ -129,6 +139,10 @@ def _pasted(
     from seqgen.catalog.pasted import families_of, flattened, settle_rows
     from seqgen.notation.definitions import read_definitions
 
+    if by and by in _SERIES_LETTERS and re.search(r"(?i)\bg\.? ?f\b|expansion|generating", text):
+        # The columns are the powers of that variable, and not its values.
+        table = _pasted(text, families, "k", free)
+        return table._replace(formula=substitute(table.formula, {"k": Name(by)}))
     text, column = " ".join(text.split()), by or "k"
     definitions = read_definitions(text, ("n", column), [*filter(None, [by]), *free], families)
     main = definitions[0]

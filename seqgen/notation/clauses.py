@@ -8,7 +8,6 @@ from seqgen.notation.readings import Doubt
 from seqgen.notation.trees import joined
 
 SERIES = ("gf", "egf", "expansion")
-FACTORED = ("multiplicative", "additive")
 _MARKS = ("", ",", ":", ";", ".")
 
 
@@ -17,7 +16,7 @@ class Clause(NamedTuple):
 
     sides: tuple[Node, ...]
     text: str
-    label: str = ""  # one of SERIES or FACTORED, or signature, initial or transform
+    label: str = ""  # one of SERIES, multiplicative, additive, signature, initial or transform
     tests: tuple[Node, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     is_aside: bool = False  # after `where`, `with` or `let`

@@ -184,8 +184,9 @@ def _relation(parser: Grammar, subject: Node) -> Node:
     test = _membership(parser, subject, operands[1])
     if symbols == ["=="]:
         return test
-    is_plain = isinstance(test, Chain) and test.operators == ("==",)
-    return test._replace(operators=("!=",)) if is_plain else Unary("not", test)  # type: ignore[call-arg]
+    if isinstance(test, Chain) and test.operators == ("==",):
+        return test._replace(operators=("!=",))
+    return Unary("not", test)
 
 
 def bound(parser: Grammar) -> Node:

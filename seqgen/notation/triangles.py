@@ -8,7 +8,7 @@ from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.nodes import Literal, Name, Node
 from seqgen.notation.rules import HIGH, LOW, Rule, first_index, rule_at, value_at
-from seqgen.notation.trees import ZERO, calls_of, integer
+from seqgen.notation.trees import ONE, ZERO, calls_of, integer
 
 _PROBED_ROWS = 12
 _PROBED_COLUMNS = 50
@@ -33,7 +33,8 @@ def shape(name: str, row: str, column: str, rules: Sequence[Rule]) -> Shape:
     highs = [end for rule in live for end in rule.bounds(column, HIGH)]
     is_stated = bool(general) and all(rule.bounds(column, HIGH) for rule in general)
     if not all(rule.bounds(column, LOW) for rule in live):
-        lows.append(Literal(int(first == 1)))
+        has_first_column = any(ONE in rule.bounds(column, HIGH) for rule in live if rule.fixed == 1)
+        lows.append(Literal(int(first == 1 or has_first_column)))
     if not is_stated:
         highs.append(Name(row))
     # A rule for the diagonal, or zeros beyond it, say where a row ends too.

@@ -64,6 +64,7 @@ def test_a_table_is_not_cut_at_the_diagonal(run):
     assert run("table", "G.f.: 1/(1-x)^m", "--by", "m", "-n", 2, "--columns", "1..4").stdout == (
         "1,3,6,10\n"
     )
+    assert run("table", "G.f.: 1/(1-x-x*y)", "--by", "y", "-n", 3).stdout == "1,3,3,1\n"
     assert "does not use k" in run("table", FIBONACCI, "--by", "k", status=2).stderr
 
 

@@ -77,6 +77,7 @@ def read(catalog):
         ("Additive with a(p^e) = p*e", 1, [0, 2, 3, 4, 5, 5, 7, 6]),
         ("T(n,k) = T(n-1,k-1) + T(n-1,k), T(0,0) = 1", 0, PASCAL),
         ("T(n,0) = T(n,n) = 1, T(n,m) = T(n-1,m-1) + T(n-1,m) for 0 < m < n", 0, PASCAL),
+        ("T(n,1) = T(n,n) = 1, T(n,k) = T(n-1,k-1) + T(n-1,k)", 1, PASCAL),
         ("G.f.: 1/(1 - x - x*y)", 0, PASCAL),
         ("T(n,k) = n + k, 1 <= k <= n", 1, [2, 3, 4, 4, 5, 6]),
         ("T(n,k) = k, k = 0..floor(n/2)", 0, [0, 0, 0, 1, 0, 1, 0, 1, 2]),
