@@ -42,7 +42,10 @@ class Distribution(NamedTuple):
         return sum(self.weights)
 
     def outcomes(self) -> Iterator[Outcome]:
-        total, names = self.total, labels(self.first, len(self.weights), self.is_classed)
+        total, names = (
+            self.total,
+            labels(self.first, len(self.weights), self.is_classed, self.is_classed),
+        )
         for label, weight, below in zip(names, self.weights, accumulate(self.weights), strict=True):
             yield Outcome(label, weight, below, total - below + weight)
 
@@ -58,14 +61,18 @@ class Distribution(NamedTuple):
         return from_flint(mean), from_flint(square - mean * mean)
 
 
-def share(weight: int, total: int, rounding: Rounding | None) -> str:
+def _shares(weights: list[int], total: int, rounding: Rounding | None) -> list[str]:
     if rounding is None:
-        return str(fmpq(fmpz(weight), total))
-    if 0 < weight < total and total.bit_length() > _LONG_BITS:
-        with ctx.workprec(4 * rounding.digits + 100):
-            if text := rounded(_leading(weight) / _leading(total), rounding, is_fraction=True):
-                return text
-    return rounding.of_ratio(weight, total)
+        return [str(fmpq(fmpz(weight), total)) for weight in weights]
+    if total.bit_length() <= _LONG_BITS:
+        return [rounding.of_ratio(weight, total) for weight in weights]
+    with ctx.workprec(4 * rounding.digits + 100):
+        whole = _leading(total)
+        return [
+            (0 < weight < total and rounded(_leading(weight) / whole, rounding, is_fraction=True))
+            or rounding.of_ratio(weight, total)
+            for weight in weights
+        ]
 
 
 def _leading(number: int) -> arb:
@@ -156,8 +163,5 @@ def _as_texts(exact: Distribution, rounding: Rounding | None) -> Tabulated:
         return texts
 
     total = exact.total
-    rows = (
-        [label, *(share(weight, total, rounding) for weight in weights)]
-        for label, *weights in exact.outcomes()
-    )
+    rows = ([label, *_shares(weights, total, rounding)] for label, *weights in exact.outcomes())
     return Tabulated(rows, summary)

@@ -22,8 +22,9 @@ class Tabulated(NamedTuple):
     summary: Callable[[bool], dict[str, str]]
 
 
-def labels(first: int, count: int, is_classed: bool) -> Iterator[str]:
-    sides = {0: "<=", count - 1: ">="} if is_classed else {}
+def labels(first: int, count: int, takes_lower: bool, takes_higher: bool) -> Iterator[str]:
+    """Either end may take in all the values beyond it."""
+    sides = {0: "<=" * takes_lower, count - 1: ">=" * takes_higher}
     return (f"{sides.get(place, '')}{first + place}" for place in range(count))
 
 

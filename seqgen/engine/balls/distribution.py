@@ -2,12 +2,17 @@
 
 Each tail is summed from its own end, so that a small one keeps its digits. A tail near 1 is known
 not to be 1 because the other is known to be positive.
+
+A row too long to list is reduced to its bulk: the values at either end that together have next to
+no chance become one class. The moments stay certain, since a class lies somewhere in its range.
 """
 
-from collections.abc import Callable
-from functools import cache
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from copy import copy
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, ctx
 
@@ -19,83 +24,155 @@ from seqgen.engine.linear.moments import row_moment
 from seqgen.engine.method import Unsuited
 from seqgen.engine.request import size
 from seqgen.engine.weights import LONGEST_BRIEF_TOTAL, Tabulated, Weights, labels
-from seqgen.formula.digits import Rounding, display
+from seqgen.formula.digits import Rounding, brief, display
 from seqgen.formula.values import Number, from_flint, to_flint
+from seqgen.notices import warn
+
+_BULK_FROM_INDEX, _BULK_FROM_VALUES = 10**5, 20_000
+_SPARE_DIGITS = 8
+
+
+class _Balls(NamedTuple):
+    """The weights of the values from `first` on."""
+
+    first: int
+    weights: list[arb]
+    takes_lower: bool
+    takes_higher: bool
 
 
 def tabulated_in_balls(
     weights: Weights, rounding: Rounding, exactly: Callable[[], Tabulated]
 ) -> Tabulated | None:
     """None if the exact weights are as quick, or the balls leave a digit in doubt."""
-    planner, row = weights.engine.planner, _Row(weights)
-
-    planner.budget.check_terms(sum(map(size, row.stretches)))
-
-    def cost_at(precision: int) -> float:
-        return cost_of(
-            (weights.request(s)._replace(precision=precision) for s in row.stretches), planner
-        )
-
-    exact_cost = cost_of(map(weights.request, weights.stretches()), planner)
-    for precision in precisions(rounding, weights.n, cost_at, exact_cost):
+    family, planner = weights.table.shape.family, weights.engine.planner
+    is_long = weights.n >= _BULK_FROM_INDEX and size(weights.span) > _BULK_FROM_VALUES
+    # Only a built-in family is known to have no negative weight among those left out.
+    if is_long and family and family.is_builtin and weights.is_whole_row and not weights.classes:
+        attempts = _bulk(weights, rounding)
+    else:
+        attempts = _listed(weights, rounding)
+    for precision, found in attempts:
         with ctx.workprec(precision):
-            balls = row.balls(precision)
-            if rows := _rows(balls, weights, rounding):
-                return Tabulated(rows, _Summary(row, balls, rounding, exactly))
+            if not all(ball > 0 or ball == 0 for ball in found.weights):
+                continue
+            names = labels(found.first, len(found.weights), found.takes_lower, found.takes_higher)
+            if rows := _rows(
+                found.weights, planner.gauge.counting(names, len(found.weights)), rounding
+            ):
+                if not weights.classes and (found.takes_lower or found.takes_higher):
+                    warn(
+                        f"of the {brief(size(weights.span))} values of {weights.by}, those at the ends "
+                        "with next to no chance are listed as one; --columns lists any range"
+                    )
+                return Tabulated(rows, _Summary(weights, found, rounding, exactly))
     return None
 
 
-class _Row:
-    def __init__(self, weights: Weights) -> None:
-        self.weights, self.planner = weights, weights.engine.planner
-        self.stretches, self.is_cut = weights.stretches(), False
-        self.moment = cache(self._moment)
-        family, classes, span = weights.table.shape.family, weights.classes, weights.span
-        # A built-in family has no negative weight to be found, so its last class is what is left.
-        is_plain = family and family.is_builtin and not weights.direction
-        if is_plain and classes and classes[-1] in span[1:] and self.moment(0) is not None:
-            self.stretches, self.is_cut = [range(span.start, classes[-1])], True
+def _moment(weights: Weights, power: int, precision: int = 0) -> Any:
+    """The sum of k^power times the weight of k, if that is to be had without the row."""
+    planner = weights.engine.planner
+    if weights.direction and power == 0 and not precision:
 
-    def _moment(self, power: int) -> Number | None:
-        """The sum of k^power times the weight of k, exactly, if that is to be had cheaply."""
-        weights = self.weights
-        if weights.direction and power == 0:
+        def cells_in(part: range) -> Any:
+            return next(planner.plan(weights.request(part)).run()).padded(0, len(part)).values()
 
-            def cells_in(part: range) -> Any:
-                return (
-                    next(self.planner.plan(weights.request(part)).run())
-                    .padded(0, len(part))
-                    .values()
-                )
+        return weights.combined(cells_in, [weights.span.start, weights.span.stop])[0]
+    if not weights.direction and weights.is_whole_row and not weights.span.start:
+        with suppress(Unsuited):
+            request = weights.request(weights.span)._replace(precision=precision)
+            found = row_moment(request, power, planner)
+            return (found.balls(precision) if precision else found.values())[0]
+    return None
 
-            mass: Number = weights.combined(cells_in, [weights.span.start, weights.span.stop])[0]
-            return mass
-        if weights.direction or not weights.is_whole_row or weights.span.start:
-            return None
-        try:
-            return row_moment(weights.request(weights.span), power, self.planner)
-        except Unsuited:
-            return None
 
-    def balls(self, precision: int) -> list[arb]:
-        def cells_in(part: range) -> list[arb]:
-            request = self.weights.request(part)._replace(precision=precision)
-            return balls_of(request, self.planner.plan(request))
+def _stretches(weights: Weights) -> list[range]:
+    """A built-in family has no negative weight to be found, so its last class is what is left."""
+    family, classes, span = weights.table.shape.family, weights.classes, weights.span
+    is_cut = family and family.is_builtin and classes and classes[-1] in span[1:]
+    if classes and is_cut and _moment(weights, 0, 53) is not None:
+        return [range(span.start, classes[-1])]
+    return weights.stretches()
 
-        if self.is_cut:
-            cells = cells_in(self.stretches[0])
-            cells.append(arb(to_flint(self.moment(0) or 0)) - sum(cells))
+
+def _weights_in_balls(weights: Weights, precision: int) -> list[arb]:
+    def cells_in(part: range) -> list[arb]:
+        request = weights.request(part)._replace(precision=precision)
+        return balls_of(request, weights.engine.planner.plan(request))
+
+    stretches = _stretches(weights)
+    weights.engine.budget.check_terms(sum(map(size, stretches)))
+    with ctx.workprec(precision):
+        if stretches == weights.stretches():
+            cells = weights.combined(cells_in)
         else:
-            cells = self.weights.combined(cells_in)
-        if not all(cell > 0 or cell == 0 for cell in cells):
-            return []
-        cells = list(map(arb, self.weights.lumped(cells)))
-        while self.weights.classes is None and cells and cells[-1] == 0:
-            cells.pop()
-        return cells
+            cells = cells_in(stretches[0])
+            cells.append(_moment(weights, 0, precision) - sum(cells))
+        # Lumping must not hide a negative weight from the exact path, which reports it.
+        return list(map(arb, cells if any(cell < 0 for cell in cells) else weights.lumped(cells)))
 
 
-def _rows(balls: list[arb], weights: Weights, rounding: Rounding) -> list[list[str]] | None:
+def _cost(weights: Weights, precision: int) -> float:
+    parts = _stretches(weights) if precision else weights.stretches()
+    requests = (weights.request(part)._replace(precision=precision) for part in parts)
+    return cost_of(requests, weights.engine.planner)
+
+
+def _listed(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]]:
+    is_classed, exact_cost = weights.classes is not None, _cost(weights, 0)
+    least = 0
+    for precision in precisions(rounding, weights.n, lambda bits: _cost(weights, bits), exact_cost):
+        if precision < least:
+            continue
+        # If differences cancel at all, they mostly lose a bit or so at each value of the row.
+        least = size(weights.span) if weights.direction and not is_classed else 0
+        balls = _weights_in_balls(weights, precision)
+        while not is_classed and balls and balls[-1] == 0:
+            balls.pop()
+        yield precision, _Balls(weights.first, balls, is_classed, is_classed)
+
+
+def _bulk(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]]:
+    start, cut = weights.span.start, copy(weights)
+    digits = rounding.digits + _SPARE_DIGITS + 2 * len(str(size(weights.span)))
+    cut.classes = range(start, start + _likely_length(weights, digits))
+    bits = precisions(
+        Rounding(rounding.digits + digits), weights.n, lambda p: _cost(cut, p), math.inf
+    )
+    for precision, _ in zip(bits, range(3), strict=False):
+        while cut.classes[-1] in weights.span:
+            balls = _weights_in_balls(cut, precision)
+            with ctx.workprec(precision):
+                slight = sum(balls, arb(0)) / arb(10) ** digits
+                if balls[-1] > slight:
+                    cut.classes = range(start, start + 2 * len(cut.classes))
+                    continue
+                low = max(1, sum(part < slight for part in accumulate(balls)))
+                high = max(1, sum(part < slight for part in accumulate(reversed(balls))))
+                ends = sum(balls[:low], arb(0)), sum(balls[-high:], arb(0))
+            if low + high <= len(balls):
+                bulk = [ends[0], *balls[low:-high], ends[1]]
+                yield precision, _Balls(start + low - 1, bulk, low > 1, True)
+            break
+        else:
+            break
+    yield from _listed(weights, rounding)
+
+
+def _likely_length(weights: Weights, digits: int) -> int:
+    """As far as a normal distribution, or a Poisson one, would need."""
+    moments = [_moment(weights, power, 1000) for power in range(3)]
+    if any(moment is None for moment in moments):
+        return 64
+    with ctx.workprec(1000):
+        mean = moments[1] / moments[0]
+        length = (
+            mean + (abs(moments[2] / moments[0] - mean * mean) * 5 * digits).sqrt() + 2 * digits
+        )
+    return int(float(length)) if length.is_finite() else 64
+
+
+def _rows(balls: list[arb], names: Iterator[str], rounding: Rounding) -> list[list[str]] | None:
     below = list(accumulate(balls, initial=arb(0)))
     above = list(accumulate(reversed(balls), initial=arb(0)))[::-1]
     total = below[-1]
@@ -108,8 +185,7 @@ def _rows(balls: list[arb], weights: Weights, rounding: Rounding) -> list[list[s
         return rounded(part / total, rounding, is_fraction=True)
 
     rows = []
-    names = labels(weights.first, len(balls), weights.classes is not None)
-    for at, label in enumerate(weights.engine.planner.gauge.counting(names, len(balls))):
+    for at, label in enumerate(names):
         pairs = (
             (balls[at], below[at] + above[at + 1]),
             (below[at + 1], above[at + 1]),
@@ -125,17 +201,22 @@ class _Summary:
     """What balls cannot settle here is mostly an integer, such as a total of 1."""
 
     def __init__(
-        self, row: _Row, balls: list[arb], rounding: Rounding, exactly: Callable[[], Tabulated]
+        self, weights: Weights, found: _Balls, rounding: Rounding, exactly: Callable[[], Tabulated]
     ) -> None:
-        self.row, self.rounding, self.exactly = row, rounding, exactly
+        self.weights, self.rounding, self.exactly = weights, rounding, exactly
+        balls, span = found.weights, weights.span
         total = sum(balls, arb(0))
         self.texts = {"total": rounded(total, rounding)}
-        family = row.weights.request(row.weights.span).family
-        self.is_long = total > arb(10) ** LONGEST_BRIEF_TOTAL and has_whole_terms(family)
-        if row.weights.classes is None:
-            values = list(enumerate(balls, row.weights.first))
-            mean = sum(k * ball for k, ball in values) / total
-            variance = sum((k - mean) * (k - mean) * ball for k, ball in values) / total
+        self.is_near_one = total.contains(1)
+        is_count = has_whole_terms(weights.request(span).family)
+        self.is_long = is_count and total > arb(10) ** LONGEST_BRIEF_TOTAL
+        if weights.classes is None:
+            values = [arb(k) for k in range(found.first, found.first + len(balls))]
+            values[0] = values[0].union(span.start) if found.takes_lower else values[0]
+            values[-1] = values[-1].union(span[-1]) if found.takes_higher else values[-1]
+            pairs = list(zip(values, balls, strict=True))
+            mean = sum(k * ball for k, ball in pairs) / total
+            variance = sum((k - mean) * (k - mean) * ball for k, ball in pairs) / total
             self.texts |= {"mean": rounded(mean, rounding), "variance": rounded(variance, rounding)}
 
     def __call__(self, is_brief: bool) -> dict[str, str]:
@@ -143,24 +224,23 @@ class _Summary:
         for key, text in self.texts.items():
             if key == "total" and is_brief and self.is_long:
                 continue
-            if text is None and (text := self._exact(key)) is None:
-                return self.exactly().summary(is_brief)
+            is_one = text == "1" and self.is_near_one
+            if text is None:
+                if (value := self._exact(key)) is None:
+                    return self.exactly().summary(is_brief)
+                text, is_one = display(value, self.rounding), value == 1
             texts[key] = text
-        total = texts.get("total", "")
-        if is_brief and (
-            (total == "1" and self.row.moment(0) in (1, None)) or len(total) > LONGEST_BRIEF_TOTAL
-        ):
-            del texts["total"]
+            if key == "total" and is_brief and (is_one or len(texts[key]) > LONGEST_BRIEF_TOTAL):
+                del texts[key]
         return texts
 
-    def _exact(self, key: str) -> str | None:
+    def _exact(self, key: str) -> Number | None:
         moments = []
         for power in range(1 + ["total", "mean", "variance"].index(key)):
-            if (moment := self.row.moment(power)) is None:
+            if (moment := _moment(self.weights, power)) is None:
                 return None
             moments.append(to_flint(moment))
-        value = moments[0]
-        if key != "total":
-            mean = moments[1] / value
-            value = mean if key == "mean" else moments[2] / value - mean * mean
-        return display(from_flint(value), self.rounding)
+        if key == "total":
+            return from_flint(moments[0])
+        mean = moments[1] / moments[0]
+        return from_flint(mean if key == "mean" else moments[2] / moments[0] - mean * mean)

@@ -1,11 +1,15 @@
 """The digits that every number in a ball rounds to, if they all round alike."""
 
-from flint import arb, fmpz
+from functools import lru_cache
+
+from flint import arb, ctx, fmpz
 
 from seqgen.formula.digits import Rounding, to_text
 
 _SMALLEST_PLAIN_EXPONENT = -6
 _LONGEST_WHOLE_PART = 1 << 24
+_LOG_OF_TWO = 3010299956639811952137388947244930267682  # times 10^-40
+_HALF = arb(0.5)
 
 
 def rounded(ball: arb, rounding: Rounding, is_fraction: bool = False) -> str | None:
@@ -15,36 +19,38 @@ def rounded(ball: arb, rounding: Rounding, is_fraction: bool = False) -> str | N
     """
     if not ball.is_finite():
         return None
-    if ball.is_exact() and ball.is_integer() and abs(ball) < arb(2) ** _LONGEST_WHOLE_PART:
-        return to_text(int(ball.unique_fmpz() or 0))
-    if ball.contains_integer() and not (is_fraction and ball > 0):
-        return None
-    sign, size, count = "-" if ball < 0 else "", abs(ball), rounding.digits
+    if not (is_fraction and ball > 0) and ball.contains_integer():
+        is_short = ball.is_exact() and abs(ball) < arb(2) ** _LONGEST_WHOLE_PART
+        return to_text(int(ball.unique_fmpz() or 0)) if is_short else None
+    sign, size = ("-", -ball) if ball < 0 else ("", ball)
+    count = rounding.digits
     if rounding.after_point:
-        nearest = _nearest(size * arb(10) ** count)
-        return None if nearest is None else _plain(sign * bool(nearest), nearest, count)
-    # Just below a power of ten, all that matters is that the digits round up to it.
-    mantissa, power = size.upper().man_exp()
-    exponent = (int(mantissa.bit_length() + power - 1) * 30102999566398119521) // 10**20 - 1
-    least = fmpz(10) ** (count - 1)
-    for exponent in range(exponent, exponent + 4):  # noqa: B020
-        scaled = size * arb(10) ** (count - 1 - exponent)
-        if scaled > 10 * least - arb(1) / 2:
-            continue
-        if (nearest := _nearest(scaled)) is None or nearest < least:
+        nearest = _nearest(size, count)
+        return None if nearest is None else _plain(sign * bool(nearest), str(nearest), count)
+    # From below, so that the first exponent whose digits do not overflow is the right one.
+    mantissa, power = size.lower().man_exp()
+    least = int(mantissa.bit_length() + power - 1) * _LOG_OF_TWO // 10**40
+    for exponent in range(least, least + 3):
+        if (nearest := _nearest(size, count - 1 - exponent)) is None:
             return None
-        if _SMALLEST_PLAIN_EXPONENT <= exponent < count:
-            return _plain(sign, nearest, count - 1 - exponent)
-        return f"{_plain(sign, nearest, count - 1)}e{exponent:+d}"
+        if len(digits := str(nearest)) == count:
+            if _SMALLEST_PLAIN_EXPONENT <= exponent < count:
+                return _plain(sign, digits, count - 1 - exponent)
+            return f"{_plain(sign, digits, count - 1)}e{exponent:+d}"
     return None
 
 
-def _nearest(size: arb) -> fmpz | None:
+def _nearest(size: arb, places: int) -> fmpz | None:
     """None at a tie too, which only the exact number can break."""
-    raised = size + arb(1) / 2
+    raised = size * _power_of_ten(places, ctx.prec) + _HALF
     return None if raised.contains_integer() else raised.floor().unique_fmpz()
 
 
-def _plain(sign: str, digits: fmpz, places: int) -> str:
-    text = str(digits).zfill(places + 1)
+@lru_cache(maxsize=64)
+def _power_of_ten(exponent: int, precision: int) -> arb:
+    return arb(10) ** exponent
+
+
+def _plain(sign: str, digits: str, places: int) -> str:
+    text = digits.zfill(places + 1)
     return f"{sign}{text[:-places]}.{text[-places:]}" if places else sign + text

@@ -9,15 +9,14 @@ the sum is enclosed by bisection: between two places, every term lies between th
 [0.250000000000000, 0.625000000000000]
 """
 
-import operator
 from collections.abc import Callable, Iterator, Mapping
-from functools import reduce
 from itertools import islice
 from typing import Any, NamedTuple
 
 from flint import arb, ctx
 
 from seqgen.catalog.family import callee, calls_in
+from seqgen.engine.balls.closures import combined, compile_in_balls, is_arithmetic
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.parts import PLANNING
 from seqgen.engine.composite.termwise import sums_over_a_setting
@@ -25,11 +24,10 @@ from seqgen.engine.general.estimate import Estimate
 from seqgen.engine.method import Offer, Planning, handing_over, require
 from seqgen.engine.request import Formula, Request, analyse_call, size
 from seqgen.formula import nodes
-from seqgen.formula.arithmetic import finite, integer, loop_range
+from seqgen.formula.arithmetic import integer, loop_range
 from seqgen.formula.nodes import Apply, Call, Chain, Literal, Loop, Name, Node, Unary, free_names
 from seqgen.formula.signatures import involves_reals
 
-_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _ADDITIONS_PER_NODE = 15
 _MOST_CELLS = 5_000_000
 _BISECTED_FROM_TERMS = 300
@@ -88,7 +86,10 @@ class _Encloser:
             point = dict(zip(where.variables, where.corner, strict=True))
             work = Estimate(self.planner).formula(node, point, {}, count)
             cost = work * _ADDITIONS_PER_NODE * (1 + self.precision / 2000)
-            return _Part(cost, lambda: [self.scalar(node, one) for one in _points(where)])
+            code = compile_in_balls(node, self.planner.interpreter)
+            return _Part(
+                cost, lambda: list(map(code, self.planner.gauge.counting(_points(where), count)))
+            )
         match node:
             case Apply() if len(calls_in(node)) == 1:
                 is_per_row = where.columns and where.variables[1] not in free_names(node)
@@ -96,12 +97,12 @@ class _Encloser:
                     return self.planned(called.request)
             case Unary("-", operand):
                 return self.part(Chain(("-",), (Literal(0), operand)), where)
-            case Chain(operators, operands) if _is_arithmetic(node):
+            case Chain(operators, operands) if is_arithmetic(node):
                 parts = [self.part(operand, where) for operand in operands]
                 return _Part(
                     sum(one.cost + 5 * count for one in parts),
                     lambda: [
-                        _combined(operators, row)
+                        combined(operators, row)
                         for row in zip(*(p.balls() for p in parts), strict=True)
                     ],
                 )
@@ -188,55 +189,9 @@ class _Encloser:
         sample = term(span[min(size(span) - 1, self.precision // 4)])
         return _Part((PLANNING + sample.cost) * self.precision / 2, balls)
 
-    def scalar(self, node: Node, point: dict[str, Any]) -> arb:
-        """A formula that calls no family. Only what can be very long is done in balls."""
-        match node:
-            case Unary("-", operand):
-                return -self.scalar(operand, point)
-            case Chain(("^",), (base, exponent)) if not involves_reals(node):
-                times = self.exactly(exponent, point)
-                if type(times) is int:
-                    return self.scalar(base, point) ** times
-            case Chain(operators, operands) if _is_arithmetic(node):
-                return _combined(operators, [self.scalar(one, point) for one in operands])
-            case Call("binomial" | "factorial", args) if not involves_reals(node):
-                values: list[Any] = [self.exactly(arg, point) for arg in args]
-                if all(type(value) is int and 0 <= value < 2**62 for value in values):
-                    if node.name == "factorial":
-                        return arb.fac_ui(*values)
-                    return (
-                        arb.bin_uiui(values[0], min(values[1], values[0] - values[1]))
-                        if values[1] <= values[0]
-                        else arb(0)
-                    )
-            case Loop(kind, variable, low, high, body) if not involves_reals(node):
-                if not nodes.summation(node).over_divisors:
-                    span = loop_range(
-                        self.exactly(low, point), self.exactly(high, point), self.budget
-                    )
-                    self.budget.spend(size(span))
-                    terms = (self.scalar(body, point | {variable: index}) for index in span)
-                    return reduce(
-                        _OPERATIONS["+" if kind == "sum" else "*"], terms, arb(nodes.identity(kind))
-                    )
-        value = finite(self.exactly(node, point), "a term")
-        return arb(value.numerator) / value.denominator
-
 
 def _points(where: Request) -> Iterator[dict[str, Any]]:
     return (dict(zip(where.variables, args, strict=True)) for args in where.cells())
-
-
-def _is_arithmetic(node: Chain) -> bool:
-    is_plain = _OPERATIONS.keys() >= set(node.operators)
-    return is_plain and not nodes.is_guarded(node) and not involves_reals(node)
-
-
-def _combined(operators: tuple[str, ...], operands: Any) -> arb:
-    total: arb = operands[0]
-    for symbol, operand in zip(operators, operands[1:], strict=True):
-        total = _OPERATIONS[symbol](total, operand)
-    return total
 
 
 def _is_monotone(node: Node, k: str) -> bool:
@@ -252,6 +207,6 @@ def _is_monotone(node: Node, k: str) -> bool:
             return family.is_builtin and accumulates and child == Name(k)
         case Unary("-"):
             return _is_monotone(child, k)
-        case Chain(operators) if _is_arithmetic(node):
+        case Chain(operators) if is_arithmetic(node):
             return ("*", *operators)[moving[0]] != "/" and _is_monotone(child, k)
     return False

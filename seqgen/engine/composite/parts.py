@@ -6,7 +6,7 @@ from seqgen.engine.batch import Batch
 from seqgen.engine.method import Offer, Planning, require_cheaper
 from seqgen.engine.request import Request, size
 
-PLANNING = 4000  # additions, for one small request
+PLANNING = 10_000  # additions, for one small request
 _STEPS_PER_PART = 30_000
 
 

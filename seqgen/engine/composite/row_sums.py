@@ -66,4 +66,6 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
             else:
                 yield row._replace(cells=[sum(row.cells)])
 
-    return Offer(rows.cost + 3 * min(table.width * request.count, 10**30), run, rows.is_foreseen)
+    # Across a parameter, every column is held open at once.
+    cost = rows.cost * (1 if request.count == 1 or table.runs_along_axis else 2)
+    return Offer(cost + 3 * min(table.width * request.count, 10**30), run, rows.is_foreseen)

@@ -11,10 +11,10 @@ from seqgen.engine.method import Planning
 from seqgen.engine.request import Args, Request
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
-from seqgen.formula.nodes import Apply, Coefficient, Loop, Node, free_names
+from seqgen.formula.nodes import Apply, Call, Coefficient, Loop, Node, free_names
 
 _ADDITIONS_PER_NODE = 3
-_NODES_PER_CELL = 12
+_NODES_PER_CELL, _NODES_PER_FUNCTION = 12, 30
 _ROWS_THAT_DOUBLE_THE_COST = 2000
 _UNKNOWN = 1000  # stands in for an argument or a bound that only evaluation would tell
 _FAR = 10**30
@@ -27,7 +27,15 @@ def interpreted_cost(request: Request, planner: Planning) -> float:
     spread = {family.args[0]: min(request.count, _FAR)}
     if request.columns:
         spread[request.column_name] = min(request.width, _FAR)
-    work = Estimate(planner).family(family, request.corner, spread, math.prod(spread.values()))
+    estimate, count = Estimate(planner), math.prod(spread.values())
+    work = estimate.family(family, request.corner, spread, count)
+    if request.columns and not family.is_recursive and (span := request.span(request.last))[1:]:
+        first, middle = (
+            estimate.family(family, request.at(request.last, k), spread, count)
+            for k in (span.start, (span.start + span.stop) // 2)
+        )
+        # A sum of n/k terms is dearest at the start of the row, though not for long.
+        work = max(work, middle) + first / 20
     return _ADDITIONS_PER_NODE * work * growth(request)
 
 
@@ -71,7 +79,7 @@ class Estimate:
             case Loop():
                 low, high = self.number(node.low, point), self.number(node.high, point)
                 rounds = max(1, min(high - low + 1, _FAR))
-                inner = {**point, node.variable: max(low, high)}
+                inner = {**point, node.variable: max(low, (low + high) // 2)}
                 total = min(_FAR, count * rounds * (1 if count == 1 else 0.5))
                 return count + self.formula(
                     node.body, inner, {**spread, node.variable: rounds}, total
@@ -87,7 +95,8 @@ class Estimate:
                 passed = dict(zip(family.args, spreads, strict=True))
                 return self.family(callee(node), values, passed, count) + count * 2 * len(args)
         parts = (self.formula(child, point, spread, count) for child in nodes.children(node))
-        return count + sum(parts)
+        is_dear = isinstance(node, Call) and node.name not in ("if", "min", "max", "abs")
+        return count * (_NODES_PER_FUNCTION if is_dear else 1) + sum(parts)
 
     def number(self, node: Node, point: Mapping[str, Any]) -> int:
         if isinstance(node, nodes.Literal):

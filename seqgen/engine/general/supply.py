@@ -36,7 +36,7 @@ class Supply(dict[Any, Number]):
         moving = {name for name, v in zip(family.args[1:], args[1:], strict=True) if v is None}
         self.is_sequence = not moving
         is_shared = moving and moving <= axes(family) and not family.closed_forms
-        self.few = _SHARED_CELLS if is_shared else _FEW_CELLS
+        self.few = _SHARED_CELLS if is_shared else _FEW_CELLS / (10 if moving else 1)
         self.fetched, self.bits = range(0), 0
         self.has_no_better_method = False
 

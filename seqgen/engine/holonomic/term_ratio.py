@@ -17,6 +17,7 @@ from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpz
+from flint.utils.flint_exceptions import DomainError
 
 from seqgen.engine.general.products import bits_of, dot
 from seqgen.engine.holonomic.factors import Factor, slope
@@ -121,11 +122,11 @@ class TermRatio:
             held += (bits := bits_of(term) + 256) * 32
             self.budget.check_memory(held)
             self.budget.spend(min(256, len(tops) - start) * (1 + bits / 2000))
-            for top, bottom in zip(tops[stretch], bottoms[stretch], strict=True):
-                term, rest = divmod(term * top, bottom)
-                if rest:
-                    return None
-                terms.append(term)
+            try:
+                for top, bottom in zip(tops[stretch], bottoms[stretch], strict=True):
+                    terms.append(term := term * top / bottom)
+            except DomainError:
+                return None
         return terms
 
 

@@ -1,13 +1,15 @@
 """A generating function as integer work: a source, then a cascade of short recurrences."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 
 from seqgen.engine.batch import Batch
 from seqgen.engine.linear.series import NotLinear, Series
+
+_SMALL_PRIMES = fmpz.primorial_ui(1000)
 
 
 class Tap(NamedTuple):
@@ -84,6 +86,16 @@ def _terms(part: fmpq_mpoly, last_row: int) -> list[tuple[int, int, fmpq]]:
     return [(int(i), int(j), value) for (i, j, _), value in part.terms() if i <= last_row]
 
 
+def _factored(number: fmpz) -> Iterator[tuple[fmpz, int]]:
+    """Its small primes, and the rest as one. Such as 100^10000 must not take 10,000 divisions."""
+    for prime, _ in number.gcd(_SMALL_PRIMES).factor_smooth():
+        power = number.gcd(prime ** (number.bit_length() // (prime.bit_length() - 1)))
+        number //= power
+        yield prime, round(math.log(int(power), int(prime)))
+    if number != 1:
+        yield from number.factor_smooth()
+
+
 def common_scale(terms: list[tuple[int, int, fmpq]]) -> int:
     """A small s for which each weight times s^lag is an integer."""
     scale = fmpz(1)
@@ -91,7 +103,7 @@ def common_scale(terms: list[tuple[int, int, fmpq]]) -> int:
         if weight.q != 1:
             if lag == 0:
                 raise NotLinear("a fraction weighs a call within the row")
-            for base, times in (weight * scale**lag).q.factor_smooth():
+            for base, times in _factored((weight * scale**lag).q):
                 scale *= base ** -(-times // lag)
     return int(scale)
 

@@ -40,7 +40,7 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     residues = 0 if request.precision else working_modulus(request, cascade)
     bits: float
     if request.precision or residues:
-        bits, shrinking = 4 * request.precision + 2 * residues.bit_length(), 1
+        bits, shrinking = _precision(request) + 2 * residues.bit_length(), 1
     else:
         bits, shrinking = (
             cost.term_bits(cascade, rows[-1], width if 4 * width < widest else None),
@@ -64,11 +64,16 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     return Offer(solving + work, lambda: _batches(request, view, width, residues, planner))
 
 
+def _precision(request: Request) -> int:
+    """With two roots close together at y = 1, a squaring loses a dozen bits or so."""
+    return request.precision and request.precision + 16 * request.last.bit_length()
+
+
 def _batches(
     request: Request, view: View, width: int, residues: int, planner: Planning
 ) -> Iterator[Batch]:
     cascade, rows, _ = view
-    order, first, precision = cascade.order, settled_row(cascade), request.precision
+    order, first, precision = cascade.order, settled_row(cascade), _precision(request)
     kind = arb_poly if precision else fmpz_poly
 
     def cut(polynomial: Any) -> Any:

@@ -59,23 +59,26 @@ def _in_balls(request: Request, view: View, planner: Planning) -> Offer:
     early = settled_row(cascade) + order + count
     early_bits = cost.term_bits(cascade, early)
     hold(order + count, early_bits + 8 * request.precision, planner.budget)
-    squaring = 4 * cost.multiplying(8 * order * request.precision) + 8 * order * cascade.additions
+    squaring = cost.multiplying(4 * order * request.precision) + 3 * order * cascade.additions
     # A repeated root makes the balls widen quickly, so that several tries are needed.
     tries = max(times for _, times in cascade.stages)
     work = tries * rows.start.bit_length() * (100 + squaring) + 30 * count
 
     def run() -> Iterator[Batch]:
-        with ctx.workprec(request.precision):
-            power = power_of_x(
-                rows.start - settled_row(cascade), modulus_of(cascade), in_balls=True
-            )
-            weights = (power.coeffs() + [0] * order)[:order]
-            terms = arb_poly(early_terms(cascade, order + count - 1))
-            window = (arb_poly(weights[::-1]) * terms).coeffs()[order - 1 :][:count]
-            denominator = cascade.divisor * arb(cascade.scale) ** rows.start
-        yield Batch(window, False, denominator, cascade.scale).padded(0, count)
+        yield far_balls(cascade, rows, request.precision)
 
     return Offer(solving + work + cost.stepping(cascade, early, early_bits), run)
+
+
+def far_balls(cascade: Cascade, rows: range, precision: int) -> Batch:
+    order, count = cascade.order, len(rows)
+    with ctx.workprec(precision):
+        power = power_of_x(rows.start - settled_row(cascade), modulus_of(cascade), in_balls=True)
+        weights = (power.coeffs() + [0] * order)[:order]
+        terms = arb_poly(early_terms(cascade, order + count - 1))
+        window = (arb_poly(weights[::-1]) * terms).coeffs()[order - 1 :][:count]
+        denominator = cascade.divisor * arb(cascade.scale) ** rows.start
+    return Batch(window, False, denominator, cascade.scale).padded(0, count)
 
 
 def modulus_of(cascade: Cascade) -> fmpz_poly:

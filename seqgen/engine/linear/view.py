@@ -64,7 +64,9 @@ def view_of(request: Request, planner: Planning, ceiling: float) -> View:
     require(not is_constant, "")
     family, rows = request.family, moved(request.indices, -request.family.offset)
     instances = min(cells(family, (family.offset, *request.settings)), FAR)
-    solving = instances * (4000 + 100 * instances)
+    # Each value's numerator is a higher power, which with a column has many more terms.
+    depth = 1 + min(axis[0], FAR) if request.columns and (axis := second_axis(request)) else 1
+    solving = instances * (4000 + 100 * instances * depth)
     require_cheaper(solving, ceiling)
     cascade = planner.kept(
         (family, request.settings, rows[-1]),
