@@ -2,19 +2,35 @@
 
 import argparse
 import shutil
+import statistics
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.measure import SEQGEN, print_head, print_row, run, sha256, typical
 
-JOBS = {
+FOLDER = Path(__file__).parent
+# The paper's families, against the best script that we could write for each.
+PAPER = {
     "many_terms": "terms strings m=2 lo=2 hi=4 -n 0..50000 --format bfile",
     "triangle": "table strings lo=2 hi=4 --by m -n 0..2000 --format bfile",
     "far_term": "terms strings m=2 lo=2 hi=4 -n 10000000",
     "fixed_weight": "terms both_longest_at_most_weight k=15 r=2000 -n 4000",
     "far_probability": "terms prob_longest_at_most k=20 q=1/3 -n 1000000 --digits 15",
 }
+# Users' definitions, from definitions.toml, against the plain loop.
+OWN = {
+    "motzkin": "terms motzkin -n 0..20000 --format bfile",
+    "motzkin_far": "terms motzkin -n 300000 --format bfile",
+    "convolution": "terms trees -n 0..2000 --format bfile",
+    "bell": "terms set_partitions -n 0..1000 --format bfile",
+    "hofstadter": "terms hofstadter -n 1..10^6 --format bfile",
+    "stern": "terms diatomic -n 0..10^6 --format bfile",
+    "stirling": "table blocks --by k -n 0..600 --format bfile",
+    "apery": "terms apery -n 0..1000 --format bfile",
+    "partitions": "terms euler_product -n 0..2000 --format bfile",
+}
+JOBS = PAPER | OWN
 # PARI starts with all the stack it needs, so it never pauses to grow it.
 GP = ["gp", "-q", "-f", "-s", "1000000000"]
 
@@ -27,27 +43,34 @@ def main() -> None:
     if shutil.which("gp") is None:
         sys.exit("this needs PARI/GP on the PATH (Debian: apt install pari-gp)")
     print_head("Job", "seqgen", "PARI/GP", "Ratio", "seqgen memory", "PARI memory")
+    ratios: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as folder:
         mine, theirs = Path(folder, "seqgen.txt"), Path(folder, "pari.txt")
         for name in options.only or JOBS:
-            script = str(Path(__file__).with_name("pari") / f"{name}.gp")
+            script = str(FOLDER / "pari" / f"{name}.gp")
+            catalog = ["--catalog", str(FOLDER / "definitions.toml")] if name in OWN else []
             our_runs, their_runs = [], []
             for _ in range(options.runs):
-                our_runs.append(run([SEQGEN, *JOBS[name].split(), "-o", str(mine)]))
+                our_runs.append(run([SEQGEN, *JOBS[name].split(), *catalog, "-o", str(mine)]))
                 their_runs.append(run([*GP, script], {"OUT": str(theirs)}))
                 if sha256(mine) != sha256(theirs):
                     sys.exit(f"{name}: the outputs differ")
                 mine.unlink()
                 theirs.unlink()
             ours, pari = typical(our_runs), typical(their_runs)
+            ratios[name] = pari.seconds / ours.seconds
             print_row(
                 f"`{JOBS[name]}`",
                 f"{ours.seconds:.2f} s",
                 f"{pari.seconds:.2f} s",
-                f"{pari.seconds / ours.seconds:.1f}×",
+                f"{ratios[name]:.1f}×",
                 f"{ours.megabytes:.0f} MB",
                 f"{pari.megabytes:.0f} MB",
             )
+    for title, jobs in (("The paper's families", PAPER), ("Users' definitions", OWN)):
+        if found := [ratios[name] for name in jobs if name in ratios]:
+            mean = statistics.geometric_mean(found)
+            print(f"\n{title}: worst {min(found):.1f}×, best {max(found):.1f}×, mean {mean:.1f}×.")
 
 
 if __name__ == "__main__":

@@ -33,6 +33,26 @@ TABLES = [
     "dist both_weight r=2000 --by m -n 4000",
     "dist longest_at_most --by k -n 10000 --classes 10..16 --places 10",
 ]
+FAR = [
+    "dist strings_weight r=500 lo=3 --by m -n 1000 --digits 6",
+    "dist both_weight r=500 lo=3 --by m -n 1000 --digits 6",
+    "dist longest_weight r=500 --by k -n 1000 --digits 6",
+    "dist both_longest_at_most_weight r=500 --by k -n 1000 --digits 6",
+    "dist longest --by k -n 10000 --digits 6",
+    "dist prob q=0.49 lo=5 --by m -n 10000 --digits 6",
+    "dist prob_first_run k=10 q=1/2 --by i -n 5000 --digits 6",
+    "dist longest --by k -n 10^6 --digits 6",
+    "dist prob q=0.49 lo=10 --by m -n 10^6 --digits 6",
+    "terms prob_at_least m=400 lo=10 q=0.49 -n 10^6 --digits 10",
+    "terms 1-prob_longest_at_most(n,k=29,q=0.51) -n 10^9 --digits 10",
+    "terms longest_sum(n)/2^n -n 10^6 --digits 10",
+    "terms strings_weight(2n,m=2,r=n,lo=2) -n 0..500",
+    "terms both_longest_at_most_weight(2n,k=3,r=n) -n 0..1000",
+    "terms sum(m=0,n,m*strings(n,m)) -n 2000",
+    "terms strings m=0 lo=2 -n 10^18 --mod 1000000007",
+    "terms coeff(1/((1-x)(1-x^2)(1-x^5)(1-x^10)),x=n) -n 10^9",
+    "terms coeff(1/prod(k=1,n,1-x^k*(k+x)),x=n) -n 0..1000",
+]
 
 
 def _in_new_home(words: str, before: str) -> Run:
@@ -59,7 +79,7 @@ def main() -> None:
     print_head("Command", "Time", "Memory", "Output")
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "output")
-        for words in TABLES:
+        for words in TABLES + FAR:
             runs = []
             for _ in range(RUNS):
                 output.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_poly
 
 from seqgen.catalog.family import Family
 from seqgen.engine.core import Engine
-from seqgen.engine.linear.view import series_of
+from seqgen.engine.linear.view import TooLarge, series_of
 from seqgen.engine.method import Unsuited
 from seqgen.engine.request import Args
 from seqgen.formula.digits import Rounding
@@ -37,6 +37,8 @@ def generating_function(
     engine.begin(0)
     try:
         series = series_of(family, settings, engine.planner)
+    except TooLarge as refusal:
+        raise refusal.args[0] from None
     except Unsuited:
         return None
     numerator = series.numerator

@@ -47,7 +47,7 @@ class Planning(Protocol):
         """The best offer for any request, whose cells need not all be defined."""
 
     def kept(self, key: Hashable, make: Callable[[], _T]) -> _T:
-        """`make()`, or the refusal that it raised, remembered for a while."""
+        """`make()`, or the `Unsuited` that it raised, remembered for a while."""
 
 
 def require(condition: object, reason: str) -> None:

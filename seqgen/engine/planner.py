@@ -63,6 +63,7 @@ METHODS = (
 # A foreseen offer is seldom far from the best, so asking on is less likely to pay.
 _DOUBT_OF_A_GAIN = 8
 _IMPORTING, _IMPORTING_FLINT = 50_000, 300_000
+_ADDITIONS_PER_STEP = 4
 _MOST_KEPT = 64
 _MOST_EXPLAINED = 12
 _TOO_SMALL = "the request is too small to gain"
@@ -84,19 +85,19 @@ class Planner:
     def forget(self) -> None:
         self.interpreter.forget()
         # What was derived still holds, but a refusal may have been the last budget's.
-        self._kept = {key: one for key, one in self._kept.items() if type(one) is not LimitError}
+        self._kept = {key: one for key, one in self._kept.items() if not isinstance(one, Unsuited)}
 
     def kept(self, key: Hashable, make: Callable[[], _T]) -> _T:
         if key not in self._kept:
             try:
                 made: Any = make()
-            except (Unsuited, LimitError) as reason:
+            except Unsuited as reason:
                 made = reason.with_traceback(None)
             if len(self._kept) >= _MOST_KEPT:
                 del self._kept[next(iter(self._kept))]
             self._kept[key] = made
         self._kept[key] = found = self._kept.pop(key)  # the latest used is the last to go
-        if isinstance(found, Unsuited | LimitError):
+        if isinstance(found, Unsuited):
             raise type(found)(*found.args)
         return cast(_T, found)
 
@@ -145,7 +146,8 @@ class Planner:
                 chosen, best = method, offer
             else:
                 passed_over[method] = "slower"
-        if refusal and not best.is_foreseen and best.cost > self.budget.additions_left:
+        affordable = min(self.budget.additions_left, _ADDITIONS_PER_STEP * self.budget.steps_left)
+        if refusal and not best.is_foreseen and best.cost > affordable:
             raise refusal
 
         def run() -> Iterator[Batch]:

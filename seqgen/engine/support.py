@@ -248,6 +248,8 @@ class Support:
                 return self._call(node, scope, column)
             case Loop("sum"):
                 return self._sum(node, scope, column)
+            case nodes.Coefficient(exponents=(_, _)):
+                return self._coefficient(node, scope, column)
         return EVERYWHERE
 
     def _function(self, call: Call, scope: _Scope, column: str) -> Intervals:
@@ -261,6 +263,15 @@ class Support:
             negative = self._compared((top, Literal(0)), "<", scope, column)
             below = union([below, negative]) if is_whole else EVERYWHERE
         return intersection(below, self._compared((bottom, Literal(0)), ">=", scope, column))
+
+    def _coefficient(self, node: nodes.Coefficient, scope: _Scope, column: str) -> Intervals:
+        row, power = node.exponents
+        line = self._line(power, scope, column)
+        if not line or column in free_names(node.series) | free_names(row):
+            return EVERYWHERE
+        if (powers := self.interpreter.row_powers(node, scope)) is None:
+            return EVERYWHERE
+        return _where(line, powers[0], powers[-1]) if powers else []
 
     def _call(self, call: Apply, scope: _Scope, column: str) -> Intervals:
         family, found = callee(call), EVERYWHERE

@@ -83,4 +83,6 @@ def test_an_open_axis_is_marked_by_y():
 
 def test_show_says_why_there_is_none(run, write):
     assert "Give k=" in run("show", "longest").stdout
-    assert "not a linear" in run("show", "catalan", "--catalog", write("c.toml", CATALAN)).stdout
+    assert (
+        "Could not derive" in run("show", "catalan", "--catalog", write("c.toml", CATALAN)).stdout
+    )

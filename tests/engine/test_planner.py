@@ -157,3 +157,8 @@ def test_a_closed_form_does_not_stand_in_for_a_quick_definition(catalog_of, span
     body = 'recurrence = "2*f(n - 1) + [n == 0] + [n == 7]"\n'
     path = catalog_of(body + 'closed_form = [{ when = "1", formula = "2^n" }]')
     assert list(seqgen.terms("f", span, catalog=path))[-1] == 129 * 2 ** (span[-1] - 7)
+
+
+def test_work_behind_a_shut_gate_is_no_reason_to_refuse():
+    gated = "2^n + [n > 400]*sum(i=0, 10^9, i^i % 7)"
+    assert list(seqgen.terms(gated, range(300))) == [2**n for n in range(300)]

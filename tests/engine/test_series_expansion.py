@@ -26,3 +26,15 @@ def test_a_series_too_long_is_refused_before_any_term(run):
     result = run("terms", "n!*coeff(exp(exp(x) - 1), x=n)", "-n", "0..10^5", status=2)
     assert not result.stdout
     assert "would pass the limit" in result.stderr
+
+
+def test_rows_that_are_polynomials_end_without_a_guess(run, spans):
+    result = run("table", "coeff(exp(x + x*y^30), x=n, y=k)*n!", "--by", "k", "-n", "0..20")
+    assert result.stdout.splitlines()[2] == ",".join(["1", *"0" * 29, "2", *"0" * 29, "1"])
+    assert not result.stderr
+    assert len(spans) < 12
+
+
+def test_rows_that_do_not_end_are_not_cut(run):
+    result = run("table", "coeff(exp(x + y), x=n, y=k)", "--by", "k", "-n", "9", status=2)
+    assert "does not end" in result.stderr

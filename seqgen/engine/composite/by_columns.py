@@ -11,10 +11,11 @@ from typing import Any
 
 from seqgen.catalog.structure import window
 from seqgen.engine.batch import Batch, values_of
+from seqgen.engine.composite.closed_forms import form_at
 from seqgen.engine.composite.column import UNROLLED
-from seqgen.engine.composite.parts import by_sample, run_part
+from seqgen.engine.composite.parts import PLANNING, by_sample, run_part
 from seqgen.engine.method import Offer, Planning, require
-from seqgen.engine.request import Request
+from seqgen.engine.request import Formula, Request, size
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
@@ -22,7 +23,17 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     widest = request.span(request.last)
     # Along an axis, each column would make all those before it again.
     is_near = request.count == 1 and widest.stop <= UNROLLED + 1
-    require(is_near or not request.runs_along_axis, "")
+    # One cell of a formula is no simpler than the formula's row.
+    is_formula_row = request.count == 1 and isinstance(request.family, Formula)
+    require((is_near or not request.runs_along_axis) and not is_formula_row, "")
+    planner.budget.check_additions(min(size(widest), 10**30) * PLANNING)
+    # A built-in closed form is there to spare a row just this: one derivation for each column.
+    is_spared = (
+        request.family.is_builtin
+        and request.count == 1
+        and form_at(request.family, request.corner, planner)
+    )
+    require(not is_spared, "slower")
     cost, is_foreseen = by_sample(widest, request.in_column, planner, ceiling)
     if request.count > 1 and request.family.reachable and window(request.family) is None:
         # Each column holds a window of terms about as long as its parameter.

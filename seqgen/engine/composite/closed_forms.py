@@ -13,15 +13,15 @@ only after it has agreed with the definition wherever that is cheap to compute, 
 from collections.abc import Iterator
 from itertools import chain, groupby
 
-from seqgen.catalog.family import ClosedForm
+from seqgen.catalog.family import ClosedForm, Family
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.trials import compare_with_definition
 from seqgen.engine.method import Offer, Planning, require, require_cheaper
-from seqgen.engine.request import Request
+from seqgen.engine.request import Args, Request
 from seqgen.formula.nodes import free_names
 
 _LAST_RESORT = 2e7
-_MOST_CONDITIONS = 2_000_000
+_MOST_CONDITIONS = 200_000
 _MOST_STRETCHES = 20
 _ADDITIONS_PER_CELL = 200
 
@@ -53,28 +53,27 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     return Offer(cost if family.is_builtin else cost + _LAST_RESORT, run, is_foreseen)
 
 
+def form_at(family: Family, args: Args, planner: Planning) -> ClosedForm | None:
+    variables = dict(zip(family.args, args, strict=True))
+    holds = planner.interpreter.evaluate
+    return next((form for form in family.closed_forms if holds(form.when, variables)), None)
+
+
 def _stretches(
     request: Request, planner: Planning, ceiling: float
 ) -> list[tuple[ClosedForm | None, Request]]:
     """The request cut up by the form that holds: a sequence along n, one row along its columns."""
     family = request.family
 
-    def form_at(index: int, column: int | None) -> ClosedForm | None:
-        variables = dict(zip(family.args, request.at(index, column), strict=True))
-        holding = (
-            one for one in family.closed_forms if planner.interpreter.evaluate(one.when, variables)
-        )
-        return next(holding, None)
-
     moving = {request.column_name} if request.columns else set()
     moving |= {family.args[0]} if request.count > 1 else set()
     if all(moving.isdisjoint(free_names(form.when)) for form in family.closed_forms):
-        return [(form_at(request.last, None), request)]
+        return [(form_at(family, request.at(request.last), planner), request)]
     require(request.columns is None or request.count == 1, "")
     along = request.span(request.last) if request.columns else request.indices
     require(not along[_MOST_CONDITIONS:], "its condition is to be tried at too many cells")
     require_cheaper(len(along) * _ADDITIONS_PER_CELL, ceiling)
-    forms = (form_at(request.last, at) if request.columns else form_at(at, None) for at in along)
+    forms = (form_at(family, args, planner) for args in request.cells())
     stretches, done = [], 0
     for form, run in groupby(forms):
         part = along[done : (done := done + sum(1 for _ in run))]

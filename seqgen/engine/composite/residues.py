@@ -55,16 +55,16 @@ def _remainder(request: Request, planner: Planning) -> Offer:
     body = request.inlined(request.family.body)
     assert isinstance(body, Chain)
     *operands, divisor = body.operands
+    dividend = Chain(body.operators[:-1], tuple(operands)) if operands[1:] else operands[0]
     # Left by itself, a product with a bracket in it would become one with a gate.
-    has_gate = len(operands) > 1 and any(map(nodes.is_bracket, operands))
-    require(not free_names(divisor) and not calls_in(divisor) and not has_gate, "")
+    gains_gate = operands[1:] and nodes.is_guarded(dividend)
+    require(not free_names(divisor) and not calls_in(divisor) and not gains_gate, "")
     try:
         modulus = planner.interpreter.evaluate(divisor, {})
     except SeqgenError:
         modulus = 0
     require(isinstance(modulus, int) and modulus > 0, "")
     assert isinstance(modulus, int)
-    dividend = Chain(body.operators[:-1], tuple(operands)) if operands[1:] else operands[0]
     inner = planner.plan(
         request.of(dividend)._replace(modulus=modulus, precision=0, for_text=False)
     )

@@ -20,7 +20,7 @@ from seqgen.engine.batch import Batch, values_of
 from seqgen.engine.composite.column import cells_of
 from seqgen.engine.general import reference
 from seqgen.engine.general.compiled import COMPILING, SPEEDUP
-from seqgen.engine.general.estimate import growth, interpreted_cost
+from seqgen.engine.general.estimate import cost_on_short_numbers, growth
 from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.general.program import Program
 from seqgen.engine.general.writer import STEPS_PER_NODE, Scope, count_nodes
@@ -61,10 +61,9 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
         if bool(called.request.columns) == bool(request.columns) or called.is_diagonal:
             run = (lambda: cells_of(alone)) if called.is_diagonal else alone.run
             return Offer(cost, run, is_foreseen)
-    own = interpreted_cost(outer.of(rest), planner)
-    if feeds:
-        # How long the numbers are shows in the calls' costs already.
-        own /= max(1, growth(outer) / _MOST_GROWTH)
+    # How long the numbers are shows in the calls' costs already.
+    own = cost_on_short_numbers(outer.of(rest), planner)
+    own *= min(growth(outer), _MOST_GROWTH if feeds else math.inf)
     is_compiled = own > COMPILING * 1.2
     cost += COMPILING + own / SPEEDUP if is_compiled else own
     is_simple = not any(

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.catalog.structure import axes, cells
+from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.method import Planning
 from seqgen.engine.request import Args, Request
 from seqgen.errors import SeqgenError
@@ -23,6 +24,10 @@ Spread: TypeAlias = Mapping[str, float]  # how many values each variable takes
 
 
 def interpreted_cost(request: Request, planner: Planning) -> float:
+    return cost_on_short_numbers(request, planner) * growth(request)
+
+
+def cost_on_short_numbers(request: Request, planner: Planning) -> float:
     family = request.family
     spread = {family.args[0]: min(request.count, _FAR)}
     if request.columns:
@@ -36,12 +41,13 @@ def interpreted_cost(request: Request, planner: Planning) -> float:
         )
         # A sum of n/k terms is dearest at the start of the row, though not for long.
         work = max(work, middle) + first / 20
-    return _ADDITIONS_PER_NODE * work * growth(request)
+    return _ADDITIONS_PER_NODE * work
 
 
 def growth(request: Request) -> float:
-    """Terms mostly gain some bits at each step, and long numbers are slower."""
-    return 1 + min(abs(request.last), _FAR) / _ROWS_THAT_DOUBLE_THE_COST
+    """Terms mostly gain some bits at each step. Long numbers are slower, and fractions more so."""
+    rows = _ROWS_THAT_DOUBLE_THE_COST / (1 if has_whole_terms(request.family) else 15)
+    return 1 + min(abs(request.last), _FAR) / rows
 
 
 @lru_cache(maxsize=1024)

@@ -4,7 +4,7 @@ Python's stack holds a bounded stretch of the calls. A call that would go deeper
 stack and is computed first, so a recurrence may be as deep as memory allows.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from seqgen.catalog.family import Family
 from seqgen.engine.request import Args, Formula, blame
@@ -12,7 +12,7 @@ from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import BITS_PER_STEP, finite
 from seqgen.formula.compiler import Code, Compiler, Variables
-from seqgen.formula.nodes import Literal, Node
+from seqgen.formula.nodes import Coefficient, Literal, Node
 from seqgen.formula.values import Infinity, Number, Value, size_in_bits
 from seqgen.limits import Budget
 
@@ -84,6 +84,10 @@ class Interpreter:
                 self._codes.clear()
             self._codes[id(node)] = node, self.compile(node)
         return self.run(self._codes[id(node)][1], variables)
+
+    def row_powers(self, node: Coefficient, variables: Variables) -> Any:
+        """As `Coefficients.row_powers`."""
+        return self.run(self._compiler.coefficients(node).row_powers, variables)
 
     def value(self, family: Family, args: Args) -> Number:
         return finite(self.run(lambda _: self._call(family, args), {}), "a term")

@@ -14,7 +14,7 @@ from flint import fmpq_poly, fmpz_poly
 from seqgen.catalog.family import calls_in
 from seqgen.engine.method import Planning, Unsuited, require
 from seqgen.engine.request import Request
-from seqgen.errors import LimitError, SeqgenError
+from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import finite, power
 from seqgen.formula.nodes import Apply, Call, Chain, Literal, Name, Node, Unary, free_names
@@ -47,8 +47,6 @@ def recurrence_of(request: Request, planner: Planning) -> Recurrence:
         require(all(family.args[0] not in one.names for one in family.domain), _NOT_HOLONOMIC)
         try:
             return _Reading(request, planner).recurrence()
-        except LimitError:
-            raise
         except SeqgenError as error:
             raise Unsuited(error.args[0]) from None
 

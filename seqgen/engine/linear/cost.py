@@ -17,6 +17,7 @@ def bits_per_row_at_most(stage: Stage) -> float:
     """A true bound: the growth of the stage with all its weights positive, rounded up."""
     taps = [(tap.lag, math.log2(abs(tap.weight))) for tap in stage if tap.lag]
     low, high = 0.0, max((size / lag for lag, size in taps), default=0) + math.log2(len(stage)) + 1
+    high = max(high, 1)
     for _ in range(16):
         middle = (low + high) / 2
         if sum(2 ** min(size - middle * lag, 1) for lag, size in taps) > 1:

@@ -8,7 +8,7 @@ position k, and for any linear weight v on positions, that reads
 Let d be the degree of D in y, and u* its first monomial of that degree. Two weights, the column
 and the *excess* that is 0 on u*, give G[k] and G[k - u*] from cells of smaller excess. So 2d
 neighbouring columns advance together. For d = 1 this is J. C. P. Miller's formula for a power of a
-polynomial. A third variable rides along, with each cell a polynomial in it.
+polynomial. A third variable rides along, with each cell a packed row.
 
 >>> from seqgen.engine.example import rows
 >>> pascal = "f(n - 1, k) + f(n - 1, k - 1) + [n == 0]*[k == 0]"
@@ -18,13 +18,15 @@ polynomial. A third variable rides along, with each cell a polynomial in it.
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import fmpq_mpoly, fmpz, fmpz_poly
+from flint import fmpq_mpoly, fmpz
 
 from seqgen.engine.batch import Batch
 from seqgen.engine.linear import cost
-from seqgen.engine.linear.cascade import Cascade, common_scale, make_cascade
+from seqgen.engine.linear.cascade import Cascade, Tap, common_scale, make_cascade
+from seqgen.engine.linear.packing import unpacked
 from seqgen.engine.linear.series import Series, X, Y, Z
 from seqgen.engine.linear.view import View, admit, hold, second_axis, series_of, with_second_axis
 from seqgen.engine.method import Offer, Planning, Unsuited, require
@@ -33,7 +35,7 @@ from seqgen.engine.request import Request, moved
 _HIGHEST_DEGREE = 4
 _MOST_ROWS = 10**7
 _NOT_THIS_KIND = "the denominator is not of low degree in a fixed argument"
-_ZERO = fmpz_poly()
+_ZERO = fmpz(0)
 
 
 class _Monomial(NamedTuple):
@@ -104,8 +106,24 @@ class _Column:
                 self.groups.setdefault((tap.lag, tap.level), []).append(tap)
         count = max(self.degree, 1 + max((tap.level for tap in self.source), default=0))
         self.levels = range(level, level - count, -1)
+        self.slot_bytes = self._slot_bytes(taps)
+        self.slot = 8 * self.slot_bytes
         self.has_third = any(tap.shift for tap in (*taps, *self.source))
         self.flat = Series(numerator.subs({"z": 1}), [(denominator.subs({"z": 1}), self.power)])
+
+    def _slot_bytes(self, taps: list[_Monomial]) -> int:
+        """Room for any cell: a bound with all weights positive, at the best of some values of y."""
+        last = min(self.rows[-1], 10**30)
+
+        def bits_at(halvings: int) -> float:
+            scaled = [Tap(t.lag, 0, Fraction(t.weight, 2 ** (halvings * t.level))) for t in taps]  # type: ignore[arg-type]
+            return cost.bits_per_row_at_most(tuple(scaled)) * last + halvings * self.level
+
+        source = sum(abs(tap.weight) for tap in self.source).bit_length()
+        return (
+            int(min(map(bits_at, range(0, 6, 2))) + source + self.power * last.bit_length()) // 8
+            + 2
+        )
 
     def excess(self, row: int, level: int) -> int:
         return row * self.degree - self.lead.lag * level
@@ -116,16 +134,17 @@ class _Column:
         bits = cost.term_bits(cascade, last, None if self.has_third else self.level)
         admit(View(cascade, self.rows, 0), bits, self.request.count * self.request.width, budget)
         steps = max(1, min(self.excess(last, self.levels[-1]), 10**30) // self.degree)
-        width = steps if self.has_third else 1
+        width = min(last, 10**30) / 2 if self.has_third else 1
+        size = width * self.slot if self.has_third else bits / 2
         reach = min(steps, max(lag for lag, _ in [*self.groups, (1, 0)]))
-        hold((len(self.levels) + self.degree) * (reach + 2) * width, bits / 2, budget)
+        hold((len(self.levels) + self.degree) * (reach + 2), size, budget)
         operations = 8 + sum(2 * len(group) + 3 for group in self.groups.values())
-        each = 4 + width / 2 * (0.5 + bits / 4000)
+        each = 3 + size / 8000
         return Offer(30_000 + steps * len(self.levels) * operations * each, self.batches)
 
     def batches(self) -> Iterator[Batch]:
         request, reach = self.request, max((tap.lag for tap in self.source), default=0)
-        window: dict[tuple[int, int], fmpz_poly] = {}
+        window: dict[tuple[int, int], fmpz] = {}
         found = self.quotient()
         ahead = next(found, None)
         for row, span in zip(self.rows, request.spans(), strict=True):
@@ -136,28 +155,29 @@ class _Column:
                     (ahead[0][0] - reach - len(self.levels) * self.lead.lag - 1, ahead[0][1]), None
                 )
                 ahead = next(found, None)
-            parts = [(window.get((row - t.lag, self.level - t.level)), t) for t in self.source]
-            cells = [
-                sum(
-                    (
-                        part[at - tap.shift] * tap.weight
-                        for part, tap in parts
-                        if part and at >= tap.shift
-                    ),
-                    fmpz(0),
+            total = _ZERO
+            for tap in self.source:
+                if part := window.get((row - tap.lag, self.level - tap.level)):
+                    total = _plus(total, part << self.slot * tap.shift, tap.weight)
+            wanted = span if self.fixed is None else range(self.fixed, self.fixed + 1)
+            if self.has_third:
+                cells = unpacked(
+                    total,
+                    self.slot_bytes,
+                    wanted[: max(0, total.bit_length() // self.slot + 2 - wanted.start)],
                 )
-                for at in (span if self.fixed is None else [self.fixed])
-            ]
+            else:
+                cells = [total] if 0 in wanted else []
             yield Batch(cells, False, self.divisor * fmpz(self.scale) ** row)
 
-    def quotient(self) -> Iterator[tuple[tuple[int, int], fmpz_poly]]:
+    def quotient(self) -> Iterator[tuple[tuple[int, int], fmpz]]:
         """The cells of D^-p in `levels`, by rising excess."""
         lead, degree, p = self.lead, self.degree, self.power
-        cells: dict[tuple[int, int], fmpz_poly] = {}
+        cells: dict[tuple[int, int], fmpz] = {}
         for level in range(self.level, self.levels[-1] - degree - 1, -1):
             if level >= 0 and level % degree == 0:
                 times = level // degree
-                start = fmpz_poly([(-fmpz(lead.weight)) ** times]).left_shift(lead.shift * times)
+                start = (-fmpz(lead.weight)) ** times << self.slot * lead.shift * times
                 cells[lead.lag * times, level] = start * fmpz.bin_uiui(times + p, p)
                 if level in self.levels:
                     yield (lead.lag * times, level), start * fmpz.bin_uiui(times + p - 1, p - 1)
@@ -169,17 +189,22 @@ class _Column:
                 if rest:
                     continue
                 by_level, by_excess = self._sums(cells, row, level)
-                quotient = by_excess * -p / excess
-                weighted = sum((part * at for at, part in enumerate(by_level) if at), _ZERO)
-                lower = (quotient * -level - weighted * p) / (p * degree)
-                cells[row, level] = quotient - lower - sum(by_level[1:], by_level[0])
-                cells[row - lead.lag, level - degree] = lower.right_shift(lead.shift) / lead.weight
+                quotient = (by_excess if p == 1 else by_excess * p) // excess
+                lower = _divided(quotient * level, p)
+                for at, part in enumerate(by_level[1:], 1):
+                    lower = _plus(lower, part, -at)
+                lower = _divided(lower, degree)
+                quotient = -quotient
+                cells[row, level] = quotient - sum(by_level, lower)
+                cells[row - lead.lag, level - degree] = _divided(
+                    lower >> self.slot * lead.shift, lead.weight
+                )
                 cells.pop((row - reach, level), None)
                 cells.pop((row - lead.lag - reach, level - degree), None)
                 yield (row, level), quotient
 
     def _sums(
-        self, cells: dict[tuple[int, int], fmpz_poly], row: int, level: int
+        self, cells: dict[tuple[int, int], fmpz], row: int, level: int
     ) -> tuple[list[Any], Any]:
         """The sums of D[u] G[k - u] for each level of u, and their total weighted by excess."""
         by_level, by_excess = [_ZERO] * (self.degree + 1), _ZERO
@@ -191,12 +216,16 @@ class _Column:
             if any(tap.weight != common for tap in group):
                 common = 1
             for tap in group:
-                step = earlier.left_shift(tap.shift) if tap.shift else earlier
+                step = earlier << self.slot * tap.shift if tap.shift else earlier
                 step = step if tap.weight == common else step * tap.weight
                 part = step if part is None else part + step
             by_level[down] = _plus(by_level[down], part, common)
             by_excess = _plus(by_excess, part, common * self.excess(lag, down))
         return by_level, by_excess
+
+
+def _divided(number: fmpz, divisor: int) -> fmpz:
+    return number if divisor == 1 else -number if divisor == -1 else number // divisor
 
 
 def _plus(total: Any, part: Any, weight: int) -> Any:

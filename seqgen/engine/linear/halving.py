@@ -4,9 +4,6 @@ Let G = 1/D, and cut G after h rows: G = head + x^h P G, where P has as many row
 in row 2h is then a dot product of P with rows near h. The second half of the table, which has
 the longer rows and the larger numbers, is never made.
 
-A row is held as one integer, its value at y = 2^slot (Kronecker substitution), so adding rows is
-a single addition.
-
 >>> from seqgen.engine.example import rows
 >>> pascal = "f(n - 1, k) + f(n - 1, k - 1) + [n == 0]*[k == 0]"
 >>> rows("linear.halving", pascal, range(40, 41), range(20, 21))
@@ -22,6 +19,7 @@ from flint import fmpz
 from seqgen.engine.batch import Batch
 from seqgen.engine.linear import cost
 from seqgen.engine.linear.cascade import Cascade, Tap, reach
+from seqgen.engine.linear.packing import unpacked
 from seqgen.engine.linear.view import admit, hold, table_view
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
@@ -62,7 +60,8 @@ def halved_cell(cascade: Cascade, row: int, column: int, slot_bytes: int) -> fmp
     for lag in range(depth):
         left = table.combined((tap for tap in stage if tap.lag > lag), cut + lag)
         right = table.combined(cascade.source, row - cut - lag)
-        total += sum(map(mul, table.cells(left), reversed(table.cells(right))), fmpz(0))
+        cells = (unpacked(row, slot_bytes, range(column + 1)) for row in (left, right))
+        total += sum(map(mul, next(cells), reversed(next(cells))), fmpz(0))
     return total
 
 
@@ -70,9 +69,8 @@ class _PackedRows:
     """Rows of `width` cells, modulo 2^(slot * width), which drops the columns beyond."""
 
     def __init__(self, slot_bytes: int, width: int) -> None:
-        self.slot_bytes, self.slot, self.width = slot_bytes, 8 * slot_bytes, width
+        self.slot, self.width = 8 * slot_bytes, width
         self.mask = (fmpz(1) << self.slot * width) - 1
-        self.halves = fmpz(int.from_bytes((b"\x80" + bytes(slot_bytes - 1)) * width))
         self.rows: dict[int, fmpz] = defaultdict(fmpz, {0: fmpz(1)})
 
     def combined(self, taps: Iterable[Tap], number: int) -> fmpz:
@@ -92,10 +90,3 @@ class _PackedRows:
         if pending:
             total <<= self.slot * pending
         return total & self.mask if total.bit_length() > self.slot * self.width else total
-
-    def cells(self, row: fmpz) -> list[fmpz]:
-        """Half a slot is added to each cell first, so that none borrows from its neighbour."""
-        size, half = self.slot_bytes, 1 << self.slot - 1
-        packed = int((row + self.halves) & self.mask).to_bytes(size * self.width, "little")
-        starts = range(0, len(packed), size)
-        return [fmpz(int.from_bytes(packed[at : at + size], "little") - half) for at in starts]

@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from seqgen.catalog.family import Family
+from seqgen.catalog.family import Family, calls_in
 from seqgen.catalog.structure import axis_values, cells
 from seqgen.engine.linear.cascade import Cascade, make_cascade
 from seqgen.engine.linear.equations import Linearizer
 from seqgen.engine.linear.series import NotLinear, Series
 from seqgen.engine.linear.solver import Solver
 from seqgen.engine.linear.terms import Index, Instance
-from seqgen.engine.method import Planning, require, require_cheaper
+from seqgen.engine.method import Planning, Unsuited, require, require_cheaper
 from seqgen.engine.request import Args, Formula, Request, moved
 from seqgen.errors import LimitError, SeqgenError
 from seqgen.formula.nodes import free_names
@@ -18,6 +18,10 @@ from seqgen.limits import Budget
 
 _BYTES_PER_CELL = 100
 FAR = 10**30
+
+
+class TooLarge(Unsuited):
+    """Deriving the generating function would pass a limit. It carries that refusal."""
 
 
 def series_of(family: Family, settings: Args, planner: Planning) -> Series:
@@ -29,10 +33,10 @@ def series_of(family: Family, settings: Args, planner: Planning) -> Series:
         try:
             linearizer = planner.kept(Linearizer, lambda: Linearizer(planner))
             return Solver(linearizer).solve(Instance(family, opened))
-        except LimitError:
-            # Another method may still serve, and is not to pay for this attempt.
+        except LimitError as error:
+            # The work may lie where no term needs it, and another method is not to pay for it.
             planner.budget.earn(steps - planner.budget.steps_left)
-            raise
+            raise TooLarge(error) from None
         except SeqgenError as error:
             # A mistake matters only if a term needs it, and then the interpreter says where.
             raise NotLinear(error.args[0]) from None
@@ -60,14 +64,17 @@ class View(NamedTuple):
 
 def view_of(request: Request, planner: Planning, ceiling: float) -> View:
     """Each value of an axis other than the column gets a recurrence of its own."""
-    is_constant = isinstance(request.family, Formula) and not free_names(request.family.body)
-    require(not is_constant, "")
+    if isinstance(request.family, Formula):
+        # One cell of a formula is best put together from its calls.
+        body, is_lone = request.family.body, request.count == 1 and not request.columns
+        require(free_names(body) and not (is_lone and calls_in(body)), "")
     family, rows = request.family, moved(request.indices, -request.family.offset)
     instances = min(cells(family, (family.offset, *request.settings)), FAR)
     # Each value's numerator is a higher power, which with a column has many more terms.
     depth = 1 + min(axis[0], FAR) if request.columns and (axis := second_axis(request)) else 1
     solving = instances * (4000 + 100 * instances * depth)
     require_cheaper(solving, ceiling)
+    planner.budget.check_additions(solving)
     cascade = planner.kept(
         (family, request.settings, rows[-1]),
         lambda: make_cascade(series_of(family, request.settings, planner), rows[-1]),
