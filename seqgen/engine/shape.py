@@ -13,7 +13,7 @@ from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.catalog.grid import value_set
 from seqgen.engine.method import Planning, Unsuited
 from seqgen.engine.request import Args, Formula, blame
-from seqgen.engine.support import Support
+from seqgen.engine.support import support_of
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.nodes import Apply, Chain, Name, Node, free_names
@@ -39,7 +39,7 @@ class Shape:
     def __init__(self, formula: Node, by: str, planner: Planning) -> None:
         self.formula, self.by, self.planner = formula, by, planner
         self.call, self.is_scaled = _main_call(formula, by)
-        self.support = Support(planner.interpreter)
+        self.support = support_of(planner)
         self.is_signed = any(
             name in callee(call).rational and by in free_names(arg)
             for call in calls_in(formula)

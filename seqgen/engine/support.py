@@ -16,6 +16,7 @@ from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.catalog.grid import value_set
 from seqgen.catalog.structure import domain_trees
 from seqgen.engine.general.interpreter import Interpreter
+from seqgen.engine.method import Planning
 from seqgen.engine.request import Args
 from seqgen.errors import LimitError, SeqgenError
 from seqgen.formula import nodes
@@ -298,3 +299,8 @@ class Support:
         if length(indices) > _LONGEST_LOOP:
             return EVERYWHERE
         return union(self._nonzero(loop.body, scope | {loop.variable: i}, column) for i in indices)
+
+
+def support_of(planner: Planning) -> Support:
+    """Shared, since a table's shape and the method that fills it ask about the same rows."""
+    return planner.kept(Support, lambda: Support(planner.interpreter))

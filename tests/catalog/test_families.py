@@ -75,16 +75,24 @@ def test_declared_rows_hold_every_nonzero_cell(family):
             assert cells + [beyond] * (len(listed) - len(cells)) == listed, (call, by)
 
 
-@pytest.mark.parametrize("name", ["longest_at_most", "strings_weight", "both_weight"])
-def test_closed_forms_equal_their_recurrences(name):
-    family = CATALOG.families[name]
-    grid = {"m": "0..9", "r": "0..17", "k": "0..20", "lo": "1", "hi": "inf"}
-    for call in sweep(family, grid, {}):
-        for n in range(17 if "r" in family.args else 60):
+@pytest.mark.parametrize(
+    "family", [one for one in CATALOG.families.values() if one.closed_forms], ids=str
+)
+def test_closed_forms_equal_their_recurrences(family):
+    """Nothing else vouches for them: a built-in closed form is not compared at run time."""
+    grid = {"m": "0..9", "r": "0..17", "k": "0..20", "i": "1..20", "q": "0, 2/7, 1"}
+    grid |= {"k": "0..5, 9"} if "i" in family.args else {}
+    used = set()
+    for call in sweep(family, grid | {"lo": "1", "hi": "inf"}, {}):
+        for n in range(17 if len(family.args) > 3 or "r" in family.args else 40):
             args = (n, *(arg.value for arg in call.args[1:]))
             variables = dict(zip(family.args, args, strict=True))
-            closed = GENERAL.general.evaluate(family.closed_forms[0].formula, variables)
-            assert closed == GENERAL.general.value(family, args), args
+            for form in family.closed_forms:
+                if GENERAL.general.evaluate(form.when, variables):
+                    used.add(form)
+                    closed = GENERAL.general.evaluate(form.formula, variables)
+                    assert closed == GENERAL.general.value(family, args), args
+    assert used == set(family.closed_forms)
 
 
 @pytest.mark.parametrize("name", ["strings", "total_both_runs_given", "prob_both", "both_weight"])

@@ -12,6 +12,7 @@ from seqgen.engine import core, distribution
 from seqgen.engine.balls.rounding import rounded
 from seqgen.engine.core import Engine
 from seqgen.formula.digits import Rounding, display
+from seqgen.notices import warnings_to
 
 FAMILIES = Catalog().families
 
@@ -114,3 +115,23 @@ def test_far_classes_agree_between_a_family_and_its_tails(run_json):
     )
     assert one["distribution"] == other["distribution"]
     assert one["total"] == other["total"] == "1"
+
+
+@pytest.mark.parametrize(
+    ("text", "by", "n"),
+    [("prob q=0.49 lo=3", "m", 800), ("strings", "m", 800), ("longest", "k", 200)],
+)
+def test_the_bulk_of_a_long_row_has_the_exact_rows_digits(balls_first, monkeypatch, text, by, n):
+    monkeypatch.setattr("seqgen.engine.balls.distribution._BULK_FROM_INDEX", 0)
+    monkeypatch.setattr("seqgen.engine.balls.distribution._BULK_FROM_VALUES", 0)
+    formula, rounding = parse_sequence(text, FAMILIES, by).formula, Rounding(4)
+    warnings = []
+    with warnings_to(warnings.append):
+        found = distribution.tabulate(Engine(), formula, by, n, None, None, rounding)
+    assert "listed as one" in "".join(warnings)
+    whole = distribution._as_texts(distribution.distribution(Engine(), formula, by, n), rounding)
+    *inner, last = list(found.rows)[1:]
+    exact = {row[0]: row for row in whole.rows}
+    assert inner == [exact[row[0]] for row in inner]
+    assert last[1] == last[3] == exact[last[0].removeprefix(">=")][3]
+    assert found.summary(False) == whole.summary(False)

@@ -115,6 +115,8 @@ def nonlinear(rng):
         "(f(n - 1)*f(n - 2) + n) % 1000 - max(f(n - 3), 5)",
         "floor(f(n - 1)/3) + g(n - 1) + floor(n*sqrt(2))",
         "f(n - 1)/(n - 20) + g(n + 1)",
+        "f(n - f(n - 1) % 50 - 1) + f(n//2) % 3 + 1",
+        "if(n == 30, f(n + 2), if(n == 32, 5, f(n - 1)*10^9 + n//(n - 44)))",
         "sum(d=1, n, if(n % d == 0, [d < n]*f(d)*g(n/d), 0))",
         "prod(k=1, 3, f(n - k) % 5 + 1/k) + abs(f(n - 1))",
         "[n != 9]*f(n - 1) + [n == 30]/(f(2) - f(2)) + sum(k=0, n - 1, f(k)) % 11",

@@ -62,8 +62,9 @@ def tabulated_in_balls(
             ):
                 if not weights.classes and (found.takes_lower or found.takes_higher):
                     warn(
-                        f"of the {brief(size(weights.span))} values of {weights.by}, those at the ends "
-                        "with next to no chance are listed as one; --columns lists any range"
+                        f"of the {brief(size(weights.span))} values of {weights.by}, those at "
+                        "either end with next to no chance are listed as one; "
+                        "--columns lists any range"
                     )
                 return Tabulated(rows, _Summary(weights, found, rounding, exactly))
     return None

@@ -8,13 +8,15 @@ over to the interpreter, which alone says whether the error matters.
 [0, 1, 1, 2, 1, 3, 2, 3, 1, 4]
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import suppress
 from functools import partial
 
 from seqgen.catalog.structure import always_steps_back, row_window, window
 from seqgen.engine.batch import Batch
 from seqgen.engine.general.estimate import interpreted_cost
 from seqgen.engine.general.program import Memo, Program
+from seqgen.engine.general.short_terms import list_filler
 from seqgen.engine.method import Offer, Planning, handing_over, require
 from seqgen.engine.request import Request
 from seqgen.errors import SeqgenError
@@ -22,6 +24,8 @@ from seqgen.errors import SeqgenError
 SPEEDUP = 4
 COMPILING = 15_000
 _LONGEST_BATCH = 1 << 14
+_FEWEST_IN_A_LIST = 20
+_BYTES_IN_A_LIST, _BYTES_IN_A_MEMO = 40, 90
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
@@ -61,6 +65,7 @@ def _upwards(request: Request, program: Program, memo: Memo) -> Iterator[Batch]:
     start = family.offset + len(family.initial)
     for index in range(indices.start, min(start, indices.stop)):
         yield Batch([program.settled(memo.__getitem__, index)], True)
+    start = yield from _while_short(request, program, memo, start)
     count, resume = 8, [start]
 
     def fill(stop: int) -> int:
@@ -84,8 +89,32 @@ def _upwards(request: Request, program: Program, memo: Memo) -> Iterator[Batch]:
             if fault:
                 raise fault
             is_light = before - program.budget.steps_left < 100_000
-            program.note_filled(family, stop - start)
+            program.note_filled(family, stop - start, _BYTES_IN_A_MEMO)
             count = min(2 * (stop - start), _LONGEST_BATCH) if is_light else stop - start
             start, meter.done = stop, stop - family.offset
             if kept:
                 program.release_before(start - kept)
+
+
+def _while_short(
+    request: Request, program: Program, memo: Memo, start: int
+) -> Generator[Batch, None, int]:
+    """Returns the index from which the memo, which it leaves filled, has to go on."""
+    family, indices = request.family, request.indices
+    if indices.stop - start < _FEWEST_IN_A_LIST or not (found := list_filler(request, program)):
+        return start
+    terms, extend = found
+    terms += [program.settled(memo.__getitem__, index) for index in range(family.offset, start)]
+    with program.planner.gauge.measuring(indices.stop - start) as meter:
+        while start < indices.stop:
+            stop = min(start + _LONGEST_BATCH, indices.stop)
+            program.note_filled(family, stop - start, _BYTES_IN_A_LIST)
+            with suppress(SeqgenError, ZeroDivisionError, IndexError, TypeError):
+                program.settled(extend, stop)
+            if cells := terms[max(start, indices.start) :]:
+                yield Batch(cells)
+            meter.done, start = meter.done + stop - start, len(terms)
+            if start < stop:
+                memo.update(enumerate(terms[family.offset :], family.offset))  # type: ignore[arg-type]
+                break
+    return start

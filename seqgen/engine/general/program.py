@@ -27,7 +27,7 @@ _MOST_PENDING = 200_000
 _BYTES_PER_CELL = 130
 _STEPS_PER_CELL = 5
 _ROOMY_BYTES = 30_000_000
-_SHORT = 1 << 512
+SHORT = 1 << 512
 
 
 class _TooDeep(Exception):
@@ -68,7 +68,7 @@ class Program:
                 pending.popitem()
             except _TooDeep as deep:
                 memo, key = deep.args
-                is_far = any(abs(one) > _SHORT for one in (key if type(key) is tuple else [key]))
+                is_far = any(abs(one) > SHORT for one in (key if type(key) is tuple else [key]))
                 if (id(memo), key) in pending or is_far or len(pending) > _MOST_PENDING:
                     raise Unsuited("the recurrence seems not to bottom out") from None
                 pending[id(memo), key] = memo
@@ -183,7 +183,7 @@ class Program:
         if names[1:] or is_plain == "False":
             memo.fill = lambda start, stop: start
             return
-        is_long = f"not {writer.name(-_SHORT)} < value < {writer.name(_SHORT)}"
+        is_long = f"not {writer.name(-SHORT)} < value < {writer.name(SHORT)}"
         memo.fill = writer.function(
             "start, stop",
             f"for v0 in {writer.name(range)}(start, stop):",
@@ -217,8 +217,8 @@ class Program:
             self.budget.check_memory(self._held_bytes)
         return bits > 30_000
 
-    def note_filled(self, family: Family, count: int) -> None:
-        self._held_bytes += count * _BYTES_PER_CELL * 0.7
+    def note_filled(self, family: Family, count: int, bytes_each: int) -> None:
+        self._held_bytes += count * bytes_each
         self.budget.check_memory(self._held_bytes)
         self.budget.spend(count * (1 + STEPS_PER_NODE * count_nodes(family.body)))
 

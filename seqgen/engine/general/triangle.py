@@ -24,7 +24,7 @@ from seqgen.engine.general.writer import STEPS_PER_NODE, Scope, Writer, count_no
 from seqgen.engine.linear.rings import EMPTY, Row, decimal_ring, exactly
 from seqgen.engine.method import Offer, Planning, handing_over, require
 from seqgen.engine.request import Request
-from seqgen.engine.support import EVERYWHERE, Support
+from seqgen.engine.support import EVERYWHERE, support_of
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import BITS_PER_STEP
 from seqgen.formula.nodes import Apply, Call, Chain, Literal, Name, Node, Unary, affine, free_names
@@ -72,7 +72,7 @@ class _Triangle:
     def batches(self) -> Iterator[Batch]:
         request, family, budget = self.request, self.family, self.planner.budget
         budget.check_steps((request.indices.start - family.offset) * 100)
-        program, support = Program(self.planner), Support(self.planner.interpreter)
+        program, support = Program(self.planner), support_of(self.planner)
         integers: dict[str, float] = dict.fromkeys(request.variables, -math.inf)
         integers["n"] = family.offset + len(family.initial)
         defined = EVERYWHERE

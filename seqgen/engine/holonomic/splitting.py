@@ -29,7 +29,7 @@ from seqgen.engine.request import Request
 from seqgen.formula.arithmetic import finite, power
 from seqgen.formula.values import Number, from_flint
 
-_STRETCHES = 12
+_STRETCHES = 30
 _FEWEST_STEPS = 200
 _Matrix = list[list[fmpz_poly]]
 
@@ -114,7 +114,7 @@ def _advanced(request: Request, recurrence: Recurrence, planner: Planning) -> li
     bottom: Any = fmpz(math.lcm(*(value.denominator for value in values)))
     state = fmpz_mat([[int(value * int(bottom))] for value in values])
     step = _step(recurrence)
-    doublings = 5 if len(values) <= 4 else 3 if len(values) <= 10 else 1
+    doublings = 7 if len(values) <= 4 else 3 if len(values) <= 10 else 1
     leap, count = _leap(*step, doublings), (stop - start) >> doublings
     cuts = sorted(
         {start + (count * part // _STRETCHES << doublings) for part in range(_STRETCHES + 1)}

@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 from seqgen.engine.batch import Batch
 from seqgen.engine.linear.series import NotLinear, Series
 
-_SMALL_PRIMES = fmpz.primorial_ui(1000)
+_SMALL_PRIMES = fmpz(math.factorial(1000))
 
 
 class Tap(NamedTuple):
