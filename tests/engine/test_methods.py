@@ -133,6 +133,12 @@ def column(rng):
     return terms_request(rng, family, 18, (rng.randint(3, 7),))
 
 
+def series_column(rng):
+    text = rng.choice(["1/(1 - x - {}*x*y - y^2)", "exp(x*y + {}*x)", "(1 + y)^{}/(n - 4 + x*y)"])
+    formula = f"coeff({text.format(rng.randint(1, 3))}, x=n - 1, y={rng.randint(4, 6)})"
+    return of_formula(formula, range(rng.randint(0, 9), 12))
+
+
 def in_residues(make):
     return lambda rng: make(rng)._replace(modulus=rng.choice([1, 12, 1009, 10**30]))
 
@@ -207,7 +213,7 @@ TRIALS = {
         lambda rng: Request(catalogs.linear(rng), (), range(rng.randint(-4, 9), 40, 3)),
         lambda rng: Request(catalogs.nonlinear(rng), (), range(rng.randint(0, 9), 40, 4)),
     ],
-    "composite.column": [column],
+    "composite.column": [series_column, column],
     "composite.row_sums": [formula_sums],
     "composite.column_sums": [parameter_sums],
     "composite.by_rows": [weighted_rows],

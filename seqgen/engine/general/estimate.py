@@ -91,8 +91,11 @@ class Estimate:
                     node.body, inner, {**spread, node.variable: rounds}, total
                 )
             case Coefficient():
-                order = max(min(abs(self.number(one, point)), _FAR) for one in node.exponents)
-                return float((count + order) * 100 + order**1.5)
+                *others, order = sorted(
+                    min(abs(self.number(one, point)), _FAR) for one in node.exponents
+                )
+                inner = math.prod(one + 1.0 for one in others[-3:]) - 1
+                return (count + order) * 100 + order**1.5 + inner * order * (5 + order / 100)
             case Apply(family, args):
                 values = tuple(self.number(arg, point) for arg in args)
                 spreads = (
