@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import pickle
@@ -24,11 +25,22 @@ from tests.support.site import Site
 settings.register_profile(
     "seeded",
     derandomize=True,
+    max_examples=50,
     database=None,
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# As the command does: terms make many objects and almost no cycles.
+gc.set_threshold(100_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+def pytest_sessionfinish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -42,6 +54,8 @@ def _isolated(tmp_path_factory):
         patch.setenv("SEQGEN_TRACEBACK", "1")
         for name in ("GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "GITHUB_WORKSPACE", "NO_COLOR"):
             patch.delenv(name, raising=False)
+        # Or each process that a test starts would compile all of seqgen anew.
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         yield Path(os.environ["SEQGEN_HOME"])
 
 

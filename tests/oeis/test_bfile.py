@@ -157,5 +157,5 @@ def test_check_fails_on_format_only_when_strict(run, write):
     path = write("b.txt", "0 0\n1\t1\n2\t4\n")
     assert f"{path}:2: a tab (2 lines)" in run("check", path, "n^2").stdout
     run("check", path, "n^2", "--strict", status=1)
-    assert "is the fraction 1/2" in run("check", path, "n/2", status=2).stderr
+    assert "n=1: published 1, computed 1/2" in run("check", path, "n/2", status=1).stdout
     assert "No such file" in run("check", "absent.txt", status=2).stderr

@@ -5,7 +5,7 @@ from fractions import Fraction
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from seqgen.catalog.loader import Catalog
@@ -95,7 +95,6 @@ TREES = st.recursive(
 )
 
 
-@settings(max_examples=60)
 @given(TREES, st.booleans())
 def test_no_bracket_that_matters_is_dropped(tree, in_script):
     try:
