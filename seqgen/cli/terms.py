@@ -128,8 +128,7 @@ def terms_command(
     """Print the terms of a sequence.
 
     A SEQUENCE is a family with its settings, a formula in n, a definition as the OEIS writes it,
-    or a cited A-number. A setting may
-    be a set of values, such as m=0..3 or q=1/2,1/3.
+    or a cited A-number. A setting may be a set of values, such as m=0..3 or q=1/2,1/3.
 
     \b
     Examples:
