@@ -153,6 +153,15 @@ def test_an_index_of_format_1_answers_and_takes_entries(warm_home, index_entries
     assert entry(999999).offset == 0
 
 
+def test_an_index_of_format_1_knows_the_much_cited(warm_home):
+    with closing(sqlite3.connect(warm_home / "oeis-index.db")) as link:
+        link.executescript((ROOT / "tests/release/oeis-index.sql").read_text("utf-8"))
+        link.executemany("INSERT INTO names VALUES (?, 'Twice A900002.')", [(1,), (2,)])
+        link.commit()
+    with open_index() as index:
+        assert index.citations([900002])[900002] == 2
+
+
 def test_the_index_needs_no_recent_sqlite(indexed, home):
     with closing(sqlite3.connect(home / "oeis-index.db")) as link:
         schema = " ".join(sql for (sql,) in link.execute("SELECT sql FROM sqlite_master"))

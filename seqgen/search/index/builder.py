@@ -4,9 +4,7 @@ It has two sources, the dumps and the entries in the internal format. Giving one
 """
 
 import hashlib
-import re
 import sqlite3
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from itertools import islice
@@ -24,7 +22,14 @@ from seqgen.paths import home
 from seqgen.progress import Progress
 from seqgen.search.index.keys import batch_keys
 from seqgen.search.index.postings import buckets
-from seqgen.search.index.reader import CITATIONS, DETAILS, FORMAT, index_path, open_index
+from seqgen.search.index.reader import (
+    CITATIONS,
+    DETAILS,
+    FORMAT,
+    count_citations,
+    index_path,
+    open_index,
+)
 from seqgen.store.address import sqlite_address
 from seqgen.store.faults import explained
 
@@ -121,7 +126,10 @@ def build_index(sources: Sources, jobs: int, limits: Limits, progress: Progress)
             )
         count = link.execute(f"SELECT count(*) FROM ({_ALL_TERMS})").fetchone()[0]
         _file_keys(link, count, scratch.parent, jobs, progress)
-        link.executemany("INSERT INTO citations VALUES (?, ?)", sorted(_citations(link).items()))
+        link.executemany(
+            "INSERT INTO citations VALUES (?, ?)",
+            sorted(count_citations(link.execute(_ALL_NAMES)).items()),
+        )
         link.execute("INSERT INTO source VALUES (?, ?)", [digest, count])
         link.commit()
         detailed = link.execute("SELECT count(*) FROM details").fetchone()[0]
@@ -173,12 +181,3 @@ def _file_keys(
         keyed = ((batch, batch_keys(batch)) for batch in batches)
     numbered = (([row[0] for row in batch], keys) for batch, keys in keyed)
     link.executemany("INSERT INTO buckets VALUES (?, ?)", buckets(numbered, folder))
-
-
-def _citations(link: sqlite3.Connection) -> Counter[int]:
-    cited = re.compile(r"\bA([0-9]{6})\b").findall
-    return Counter(
-        other
-        for number, name in link.execute(_ALL_NAMES)
-        for other in set(map(int, cited(name))) - {number}
-    )

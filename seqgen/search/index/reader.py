@@ -72,8 +72,8 @@ class Entries(Protocol):
     ) -> list[Entry]:
         """At most `count` entries that have all of `keys`, and as many of `more` as it takes."""
 
-    def citations(self, numbers: Iterable[int]) -> dict[int, int]:
-        """How many other entries' names cite each."""
+    def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
+        """How many other entries' names cite each. Unless `is_decisive`, only if that is quick."""
 
 
 def index_path() -> Path:
@@ -95,6 +95,13 @@ def open_index() -> Iterator["Index | None"]:
         if version == 1:
             link.executescript(_FROM_FORMAT_1)
         yield Index(link, version)
+
+
+def count_citations(names: Iterable[tuple[int, str]]) -> Counter[int]:
+    cited = re.compile(r"A([0-9]{6})\b").findall
+    return Counter(
+        other for number, name in names for other in set(map(int, cited(str(name)))) - {number}
+    )
 
 
 def _listed(numbers: Iterable[int]) -> str:
@@ -138,7 +145,9 @@ class Index:
         rows = (row for row in self.link.execute(query) if is_wanted(f"{row[1]},{row[2]}"))
         return [entry for row in rows for entry in _versions(row)]
 
-    def citations(self, numbers: Iterable[int]) -> dict[int, int]:
+    def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
+        if self.version == 1 and is_decisive:
+            return count_citations(self.link.execute("SELECT * FROM names WHERE instr(name, 'A')"))
         query = f"SELECT number, count FROM citations WHERE number IN ({_listed(numbers)})"
         return dict(self.link.execute(query))
 
@@ -289,5 +298,5 @@ class FewEntries:
     def _keyed(self) -> list[tuple[Entry, set[int]]]:
         return [(entry, entry_keys(entry.data)) for entry in self.entries]
 
-    def citations(self, numbers: Iterable[int]) -> dict[int, int]:
+    def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
         return {}
