@@ -1,7 +1,7 @@
 """Options that the commands and the public functions take alike."""
 
 from seqgen.catalog.grid import value_set
-from seqgen.engine.tables import Columns
+from seqgen.engine.request import Columns
 from seqgen.errors import SeqgenError
 from seqgen.formula.digits import Rounding
 

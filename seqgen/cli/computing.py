@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,11 +10,13 @@ from seqgen.catalog.loader import Catalog
 from seqgen.catalog.sequence import Sequence
 from seqgen.cli.console import say
 from seqgen.cli.options import together
-from seqgen.engine.tables import Table
 from seqgen.formula.digits import Rounding
 from seqgen.notices import explanations_to
 from seqgen.reader import read_sequence
 from seqgen.report.terms import Row
+
+if TYPE_CHECKING:
+    from seqgen.engine.tables import Table
 
 _DIGITS = click.IntRange(1, 10**6)
 rounding_options = together(
@@ -43,6 +46,6 @@ def sequence_of(words: tuple[str, ...], catalog: Path | None, by: str | None = N
     return read_sequence(" ".join(words), Catalog(catalog), by)
 
 
-def rows_of(table: Table, indices: range, rounding: Rounding | None = None) -> Iterator[Row]:
+def rows_of(table: "Table", indices: range, rounding: Rounding | None = None) -> Iterator[Row]:
     rows = zip(indices, table.printables(indices, rounding), strict=True)
     return ((n, table.first_column(n), cells) for n, cells in rows)

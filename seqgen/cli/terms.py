@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -29,7 +30,6 @@ from seqgen.cli.options import (
     together,
 )
 from seqgen.engine.core import Engine
-from seqgen.engine.tables import Table
 from seqgen.errors import SeqgenError
 from seqgen.formula.digits import Rounding, to_text
 from seqgen.formula.nodes import Chain, Literal
@@ -46,6 +46,9 @@ from seqgen.report.terms import (
     format_table,
     format_terms,
 )
+
+if TYPE_CHECKING:
+    from seqgen.engine.tables import Table
 
 
 def _read_modulus(context: click.Context, option: click.Parameter, text: str | None) -> int | None:
@@ -184,6 +187,8 @@ def table_command(
       seqgen table strings lo=2 --by m -n 0..8
       seqgen table "T(n,k) = T(n-1,k-1) + k*T(n-1,k), T(0,0) = 1"
     """
+    from seqgen.engine.tables import Table
+
     sequence, rounding = sequence_of(words, catalog, by), read_rounding(digits, places)
     indices = sequence.indices(span, rules.TRIANGLE_ROWS if oeis else 11)
     table = Table(Engine(limits), sequence.formula, by, read_columns(columns))
@@ -200,7 +205,7 @@ def table_command(
         emit(format_table(rows, str(sequence), by, indices.start, style), output)
 
 
-def _rows_of_residues(table: Table, indices: range, modulus: int) -> Iterator[Row]:
+def _rows_of_residues(table: "Table", indices: range, modulus: int) -> Iterator[Row]:
     """A row keeps its length, though its last residues be zeros."""
     for n, row in zip(indices, table.values(indices), strict=True):
         yield n, table.first_column(n), [_residue(to_text(cell % modulus), n) for cell in row]

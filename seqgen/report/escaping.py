@@ -5,7 +5,7 @@ from unicodedata import digit
 
 from seqgen.errors import SeqgenError
 
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"  # slow to compile
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -27,7 +27,7 @@ _LONGEST_STRING, _LONGEST_CELL = 255, 8000
 
 def printable(text: str) -> str:
     """Without the control characters that drive a terminal and that XML forbids."""
-    return _UNPRINTABLE.sub("\ufffd", text)
+    return re.sub(_UNPRINTABLE, "\ufffd", text)
 
 
 def one_line(text: str) -> str:
