@@ -62,8 +62,8 @@ def _generating_function(family: Description) -> Iterator[str]:
             yield f"Give {' '.join(missing)} for the generating function.\n"
         else:
             yield (
-                "Could not derive a generating function: as written, this is not a linear "
-                "recurrence with constant coefficients.\n"
+                "Could not derive a generating function: that is done only for linear "
+                "recurrences with constant coefficients.\n"
             )
         return
     if family.settings:
