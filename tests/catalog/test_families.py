@@ -22,7 +22,7 @@ from tests.support.listing import MEANINGS, by_listing
 CATALOG = Catalog()
 GENERAL, FAST = (
     Engine(only=()),
-    Engine(only=[one.module for one in METHODS if "general" not in one.module]),
+    Engine(only=[one.module for one in METHODS if one.module.startswith(("linear", "composite"))]),
 )
 GRID = {"m": "0, 1, 3", "r": "0, 1, 4", "i": "1, 3, 6", "q": "0, 2/7, 1", "hi": "lo, lo + 2, inf"}
 

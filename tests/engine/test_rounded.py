@@ -11,7 +11,10 @@ from seqgen.catalog.sequence import parse_sequence
 from seqgen.engine import core, distribution
 from seqgen.engine.balls.rounding import rounded
 from seqgen.engine.core import Engine
+from seqgen.engine.linear import bulk_row
+from seqgen.engine.tables import Table
 from seqgen.formula.digits import Rounding, display
+from seqgen.formula.values import to_flint
 from seqgen.notices import warnings_to
 
 FAMILIES = Catalog().families
@@ -55,6 +58,7 @@ IN_BALLS = ["balls.termwise", "linear.jump", "linear.far_row", "linear.multinomi
     [
         "1 - prob_longest_at_most(n, k=4, q=0.51)",
         "prob_longest_at_most(n, k=300, q=1/3)",
+        "prob_longest_at_most(n, k=2, q=0.9)",
         "prob(n, m=3, q=0.3, lo=5)/prob(n, m=2, q=0.3, lo=5)",
         "longest_sum(n)/2^n",
         "sum(m=0, 4, prob(n, m, q=1/2, lo=6))^2 - 1/n",
@@ -101,6 +105,7 @@ def test_distributions(balls_first, text, by, columns, classes):
         ("1 - prob_longest_at_most(n, k=29, q=0.51)", "10^9", "0.5624705869"),
         ("prob_longest_at_most(n, k=200, q=1/2)", "10^12", "1.000000000"),
         ("prob_at_least(n, m=0, q=0.3)", "10^12", "1"),
+        ("prob_longest_at_most(n, k=0, q=0.9)*3", "10^9", "3.000000000e-1000000000"),
         ("longest_sum(n)/2^n", "10^6", "19.26431695"),
     ],
 )
@@ -121,7 +126,10 @@ def test_far_classes_agree_between_a_family_and_its_tails(run_json):
     ("text", "by", "n"),
     [("prob q=0.49 lo=3", "m", 800), ("strings", "m", 800), ("longest", "k", 200)],
 )
-def test_the_bulk_of_a_long_row_has_the_exact_rows_digits(balls_first, monkeypatch, text, by, n):
+@pytest.mark.parametrize("near_start", [0, 10**6])
+def test_the_bulk_of_a_long_row_has_the_exact_rows_digits(monkeypatch, text, by, n, near_start):
+    monkeypatch.setattr(distribution, "_BALLS_FROM_INDEX", 0)
+    monkeypatch.setattr("seqgen.engine.balls.distribution._NEAR_START", near_start)
     monkeypatch.setattr("seqgen.engine.balls.distribution._BULK_FROM_INDEX", 0)
     monkeypatch.setattr("seqgen.engine.balls.distribution._BULK_FROM_VALUES", 0)
     formula, rounding = parse_sequence(text, FAMILIES, by).formula, Rounding(4)
@@ -135,3 +143,16 @@ def test_the_bulk_of_a_long_row_has_the_exact_rows_digits(balls_first, monkeypat
     assert inner == [exact[row[0]] for row in inner]
     assert last[1] == last[3] == exact[last[0].removeprefix(">=")][3]
     assert found.summary(False) == whole.summary(False)
+
+
+@pytest.mark.parametrize("text", ["prob q=0.49 lo=3", "strings", "both lo=2 hi=4", "prob q=1"])
+def test_what_a_row_sheds_is_bounded(monkeypatch, text):
+    monkeypatch.setattr(bulk_row, "working_precision", lambda _: 64)
+    engine, n = Engine(), 1500
+    table = Table(engine, parse_sequence(text, FAMILIES, "m").formula, "m")
+    exact = list(next(table.values(range(n, n + 1))))
+    request = table.request(range(n, n + 1), lambda _: range(n))._replace(precision=64)
+    first, balls, shed = bulk_row.bulk_of_row(request, engine.planner)
+    assert first > 0
+    assert all(map(arb.contains, balls, map(to_flint, exact[first:])))
+    assert arb(0, shed).contains(to_flint(sum(exact[:first] + exact[first + len(balls) :])))

@@ -11,8 +11,8 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import copy
-from itertools import accumulate
-from typing import Any, NamedTuple
+from itertools import accumulate, islice
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import arb, ctx
 
@@ -20,9 +20,10 @@ from seqgen.engine.balls.precision import cost_of, precisions
 from seqgen.engine.balls.rounding import rounded
 from seqgen.engine.balls.termwise import balls_of
 from seqgen.engine.general.integers import has_whole_terms
+from seqgen.engine.linear.bulk_row import bulk_of_row
 from seqgen.engine.linear.moments import row_moment
 from seqgen.engine.method import Unsuited
-from seqgen.engine.request import size
+from seqgen.engine.request import Request, size
 from seqgen.engine.weights import LONGEST_BRIEF_TOTAL, Tabulated, Weights, labels
 from seqgen.formula.digits import Rounding, brief, display
 from seqgen.formula.values import Number, from_flint, to_flint
@@ -30,6 +31,8 @@ from seqgen.notices import warn
 
 _BULK_FROM_INDEX, _BULK_FROM_VALUES = 10**5, 20_000
 _SPARE_DIGITS = 8
+_NEAR_START = 1000
+_COLUMNS_PER_GRADE = 96
 
 
 class _Balls(NamedTuple):
@@ -96,10 +99,28 @@ def _stretches(weights: Weights) -> list[range]:
     return weights.stretches()
 
 
+def _is_graded(weights: Weights) -> bool:
+    """Whether each column has a precision of its own, to bear differences of cells near the top."""
+    is_listed = weights.direction == "at_most" and weights.classes is None
+    return is_listed and not weights.request(weights.span).runs_along_axis
+
+
+def _requests(weights: Weights, part: range, precision: int) -> Iterator[Request]:
+    if not precision or not _is_graded(weights):
+        yield weights.request(part)._replace(precision=precision)
+        return
+    while part:
+        count = max(_COLUMNS_PER_GRADE, (part.start - weights.span.start) // 2)
+        grade = 1 + (part[:count].stop - weights.span.start) / _COLUMNS_PER_GRADE
+        yield weights.request(part[:count])._replace(precision=int(precision * grade))
+        part = part[count:]
+
+
 def _weights_in_balls(weights: Weights, precision: int) -> list[arb]:
     def cells_in(part: range) -> list[arb]:
-        request = weights.request(part)._replace(precision=precision)
-        return balls_of(request, weights.engine.planner.plan(request))
+        plan = weights.engine.planner.plan
+        requests = _requests(weights, part, precision)
+        return [ball for request in requests for ball in balls_of(request, plan(request))]
 
     stretches = _stretches(weights)
     weights.engine.budget.check_terms(sum(map(size, stretches)))
@@ -115,7 +136,7 @@ def _weights_in_balls(weights: Weights, precision: int) -> list[arb]:
 
 def _cost(weights: Weights, precision: int) -> float:
     parts = _stretches(weights) if precision else weights.stretches()
-    requests = (weights.request(part)._replace(precision=precision) for part in parts)
+    requests = (request for part in parts for request in _requests(weights, part, precision))
     return cost_of(requests, weights.engine.planner)
 
 
@@ -126,7 +147,8 @@ def _listed(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]
         if precision < least:
             continue
         # If differences cancel at all, they mostly lose a bit or so at each value of the row.
-        least = size(weights.span) if weights.direction and not is_classed else 0
+        if weights.direction and not is_classed and not _is_graded(weights):
+            least = size(weights.span)
         balls = _weights_in_balls(weights, precision)
         while not is_classed and balls and balls[-1] == 0:
             balls.pop()
@@ -134,30 +156,50 @@ def _listed(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]
 
 
 def _bulk(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]]:
-    start, cut = weights.span.start, copy(weights)
     digits = rounding.digits + _SPARE_DIGITS + 2 * len(str(size(weights.span)))
-    cut.classes = range(start, start + _likely_length(weights, digits))
-    bits = precisions(
-        Rounding(rounding.digits + digits), weights.n, lambda p: _cost(cut, p), math.inf
-    )
-    for precision, _ in zip(bits, range(3), strict=False):
-        while cut.classes[-1] in weights.span:
-            balls = _weights_in_balls(cut, precision)
+    finer = Rounding(rounding.digits + digits)
+    for attempt in (_around_the_peak, _from_the_start):
+        for precision, first, balls in attempt(weights, finer, digits):
             with ctx.workprec(precision):
                 slight = sum(balls, arb(0)) / arb(10) ** digits
-                if balls[-1] > slight:
-                    cut.classes = range(start, start + 2 * len(cut.classes))
-                    continue
                 low = max(1, sum(part < slight for part in accumulate(balls)))
                 high = max(1, sum(part < slight for part in accumulate(reversed(balls))))
                 ends = sum(balls[:low], arb(0)), sum(balls[-high:], arb(0))
             if low + high <= len(balls):
-                bulk = [ends[0], *balls[low:-high], ends[1]]
-                yield precision, _Balls(start + low - 1, bulk, low > 1, True)
-            break
-        else:
-            break
+                bulk, first = [ends[0], *balls[low:-high], ends[1]], first + low - 1
+                yield precision, _Balls(first, bulk, first > weights.span.start, True)
     yield from _listed(weights, rounding)
+
+
+_Attempts: TypeAlias = Iterator[tuple[int, int, list[arb]]]
+
+
+def _around_the_peak(weights: Weights, finer: Rounding, digits: int) -> _Attempts:
+    """A precision, a value, and the weights from there on. The ends take in all beyond them."""
+    if weights.direction or weights.span.start or _likely_length(weights, digits) < _NEAR_START:
+        return
+    precision = next(precisions(finer, 1, lambda _: 0, math.inf))
+    request = weights.request(weights.span)._replace(precision=precision)
+    with suppress(Unsuited):
+        first, balls, shed = bulk_of_row(request, weights.engine.planner)
+        yield precision, max(0, first - 1), [arb(0, shed)] * (first > 0) + [*balls, arb(0, shed)]
+
+
+def _from_the_start(weights: Weights, finer: Rounding, digits: int) -> _Attempts:
+    start, cut = weights.span.start, copy(weights)
+    cut.classes = range(start, start + _likely_length(weights, digits))
+    bits = precisions(finer, weights.n, lambda precision: _cost(cut, precision), math.inf)
+    for precision in islice(bits, 3):
+        while cut.classes[-1] in weights.span:
+            balls = _weights_in_balls(cut, precision)
+            with ctx.workprec(precision):
+                is_short = balls[-1] > sum(balls, arb(0)) / arb(10) ** digits
+            if not is_short:
+                yield precision, start, balls
+                break
+            cut.classes = range(start, start + 2 * len(cut.classes))
+        else:
+            return
 
 
 def _likely_length(weights: Weights, digits: int) -> int:

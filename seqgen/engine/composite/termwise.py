@@ -65,7 +65,8 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     own = cost_on_short_numbers(outer.of(rest), planner)
     own *= min(growth(outer), _MOST_GROWTH if feeds else math.inf)
     is_compiled = own > COMPILING * 1.2
-    cost += COMPILING + own / SPEEDUP if is_compiled else own
+    # Where balls are allowed the numbers are long, and compiling does little for those.
+    cost += COMPILING + own / SPEEDUP if is_compiled and not request.precision else own
     is_simple = not any(
         isinstance(part, Loop | Apply | nodes.Coefficient) for part in nodes.walk(rest)
     )

@@ -94,8 +94,8 @@ class Estimate:
                 *others, order = sorted(
                     min(abs(self.number(one, point)), _FAR) for one in node.exponents
                 )
-                inner = math.prod(one + 1.0 for one in others[-3:]) - 1
-                return (count + order) * 100 + order**1.5 + inner * order * (5 + order / 100)
+                width = math.prod(one + 1.0 for one in others[-3:]) - 1
+                return float((count + order) * 100 + order**1.5 + width * order * (5 + order / 100))
             case Apply(family, args):
                 values = tuple(self.number(arg, point) for arg in args)
                 spreads = (

@@ -40,7 +40,7 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     residues = 0 if request.precision else working_modulus(request, cascade)
     bits: float
     if request.precision or residues:
-        bits, shrinking = _precision(request) + 2 * residues.bit_length(), 1
+        bits, shrinking = working_precision(request) + 2 * residues.bit_length(), 1
     else:
         bits, shrinking = (
             cost.term_bits(cascade, rows[-1], width if 4 * width < widest else None),
@@ -64,7 +64,7 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     return Offer(solving + work, lambda: _batches(request, view, width, residues, planner))
 
 
-def _precision(request: Request) -> int:
+def working_precision(request: Request) -> int:
     """With two roots close together at y = 1, a squaring loses a dozen bits or so."""
     return request.precision and request.precision + 16 * request.last.bit_length()
 
@@ -72,14 +72,24 @@ def _precision(request: Request) -> int:
 def _batches(
     request: Request, view: View, width: int, residues: int, planner: Planning
 ) -> Iterator[Batch]:
-    cascade, rows, _ = view
-    order, first, precision = cascade.order, settled_row(cascade), _precision(request)
+    precision = working_precision(request)
     kind = arb_poly if precision else fmpz_poly
 
     def cut(polynomial: Any) -> Any:
         polynomial = polynomial.truncate(width)
         return kind([cell % residues for cell in polynomial.coeffs()]) if residues else polynomial
 
+    rows = far_rows(view, width, kind, cut, precision, planner)
+    for (row, denominator), span in zip(rows, request.spans(), strict=True):
+        yield Batch(row.coeffs()[span.start : span.stop], False, denominator)
+
+
+def far_rows(
+    view: View, width: int, kind: Any, cut: Callable[[Any], Any], precision: int, planner: Planning
+) -> Iterator[tuple[Any, Any]]:
+    """Each row as a polynomial of that kind, with its denominator. `cut` keeps them short."""
+    cascade, rows, _ = view
+    order, first = cascade.order, settled_row(cascade)
     half, odd = divmod(rows.start - first, 2)
     table = stepped_rows(cascade, first + odd + 2 * order + len(rows), fmpz, width)
     with ctx.workprec(precision or 53):
@@ -90,12 +100,12 @@ def _batches(
             power = _reduced([zero] * int(bit) + _squared(power, zero), taps, order, cut)
         # The last squaring, the dearest, gives way to products with the short early rows.
         inner = [cut(_dot(power, early[at:], zero)) for at in range(order + len(rows) - 1)]
-    for at, (row, span) in enumerate(zip(rows, request.spans(), strict=True)):
+    for at, row in enumerate(rows):
         with ctx.workprec(precision or 53):
-            cells = cut(_dot(power, inner[at:], zero)).coeffs()[span.start : span.stop]
+            polynomial = cut(_dot(power, inner[at:], zero))
             scale = (arb if precision else fmpz)(cascade.scale)
             denominator = cascade.divisor * (scale**row if cascade.scale != 1 else scale)
-        yield Batch(cells, False, denominator)
+        yield polynomial, denominator
 
 
 def _taps(cascade: Cascade, width: int) -> list[tuple[int, fmpz_poly]]:

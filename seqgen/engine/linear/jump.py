@@ -19,7 +19,7 @@ from flint import arb, arb_poly, ctx, fmpq_mat, fmpz, fmpz_poly
 
 from seqgen.engine.batch import Batch
 from seqgen.engine.linear import cost
-from seqgen.engine.linear.cascade import Cascade, Tap, characteristic, reach
+from seqgen.engine.linear.cascade import Cascade, Tap, characteristic, polynomial, reach
 from seqgen.engine.linear.filters import stream
 from seqgen.engine.linear.powering import SHORT_POLYNOMIAL, power_of_x
 from seqgen.engine.linear.stream import batches, working_bits
@@ -71,14 +71,24 @@ def _in_balls(request: Request, view: View, planner: Planning) -> Offer:
 
 
 def far_balls(cascade: Cascade, rows: range, precision: int) -> Batch:
-    order, count = cascade.order, len(rows)
+    modulus = modulus_of(cascade)
     with ctx.workprec(precision):
-        power = power_of_x(rows.start - settled_row(cascade), modulus_of(cascade), in_balls=True)
-        weights = (power.coeffs() + [0] * order)[:order]
-        terms = arb_poly(early_terms(cascade, order + count - 1))
-        window = (arb_poly(weights[::-1]) * terms).coeffs()[order - 1 :][:count]
+        window = _window_in_balls(cascade, rows, modulus)
+        if any(ball.rel_accuracy_bits() < precision // 2 for ball in window[-2:]):
+            # A root that the source cancels adds nothing to the terms, but all to their error.
+            common = modulus.gcd(fmpz_poly(polynomial(cascade.source).coeffs()[::-1]))
+            if 0 < common.degree() < modulus.degree():
+                window = _window_in_balls(cascade, rows, modulus // common)
         denominator = cascade.divisor * arb(cascade.scale) ** rows.start
-    return Batch(window, False, denominator, cascade.scale).padded(0, count)
+    return Batch(window, False, denominator, cascade.scale).padded(0, len(rows))
+
+
+def _window_in_balls(cascade: Cascade, rows: range, modulus: fmpz_poly) -> list[arb]:
+    order, count = modulus.degree(), len(rows)
+    power = power_of_x(rows.start - settled_row(cascade), modulus, in_balls=True)
+    weights = (power.coeffs() + [0] * order)[:order]
+    terms = arb_poly(early_terms(cascade, order + count - 1))
+    return (arb_poly(weights[::-1]) * terms).coeffs()[order - 1 :][:count]
 
 
 def modulus_of(cascade: Cascade) -> fmpz_poly:
