@@ -125,6 +125,8 @@ class Parser(Grammar):
                 raise SeqgenError(f"the formula is nested more than {_DEEPEST} levels deep")
             if self.accept("-"):
                 return Unary("-", self._signed())
+            if self.sees("+") and self.index and self.peek(-1).text in ("*", "/"):
+                self.readings.guess(f"{self.peek(-1).text}+", self.peek(-1).text)
             return self._signed() if self.accept("+") else self._power()
         finally:
             self._depth -= 1

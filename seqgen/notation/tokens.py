@@ -19,7 +19,7 @@ ENTRY = re.compile("A[0-9]{6}")
 _LONGEST_NAME = 40
 _GF = r"(?:g\.\s?f\b\.?|gf\b\.?|generating\s+(?:function|series))"
 _TOKEN = re.compile(
-    rf"(?P<egf>(?i:(?:e\.\s?|e(?=gf)|exponential\s+){_GF}))"
+    rf"(?P<egf>(?i:(?:e\.+\s?|e(?=gf)|exponential\s+){_GF}))"
     rf"|(?P<dgf>(?i:(?:d\.\s?|d(?=gf)|dirichlet\s+){_GF}|dirichlet\s+series))"
     rf"|(?P<abbreviation>(?i:i\.\s?e\.|e\.g\.|cf\.|l\.g\.f\.|etc\.|resp\.|eqs?\.))"
     rf"|(?P<gf>(?i:(?:o\.\s?|o(?=gf)|ordinary\s+)?{_GF}))"

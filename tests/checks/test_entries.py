@@ -108,6 +108,7 @@ def test_a_shifted_line_says_how(terms, line, shift, detail):
         (["a(n) = 3a(n-1),", "G.f.: x/(1-2x-x^2)"], "go on in the next line"),
         (["a(n) = F(n)"], "taken to be the Fibonacci numbers"),
         (["a(n) = [n/2]"], "read as a floor"),
+        (["a(n) = (4n*+2)*a(n-1)"], "*+ is taken to be *"),
         (["b(n) = 3b(n-1)"], "may not be the entry's sequence"),
         (["G.f.: x/(1+2x-x^2)"], "up to their signs"),
         (["a(n) = A900003(n)"], "offset of A900003 is not known"),

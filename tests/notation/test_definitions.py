@@ -62,6 +62,7 @@ def read(catalog):
         (r"$c_n = \frac{1}{n+1}\binom{2n}{n}$", 0, CATALAN),
         ("C(2n,n)/(n+1).", 0, CATALAN),
         ("E.g.f.: exp(exp(x)-1)", 0, [1, 1, 2, 5, 15, 52, 203]),
+        ("E..g.f. exp(2x)", 0, [1, 2, 4, 8]),
         ("E.g.f. A(x) satisfies A'(x) = 1 + A(x)^2, A(0) = 0", 0, [0, 1, 0, 2, 0, 16]),
         ("E.g.f.: tan(x) (odd powers only)", 0, [1, 2, 16, 272]),
         ("Sum_{n>=0} a(n)*x^(2n)/(2n)! = sec(x)", 0, [1, 1, 5, 61]),
