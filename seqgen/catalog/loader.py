@@ -1,7 +1,7 @@
 """A catalog: the built-in files, joined by a user's."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,12 @@ from seqgen.notices import warn
 if TYPE_CHECKING:
     from seqgen.catalog.claim import Claim, Mention
     from seqgen.catalog.statement import Statement
+
+
+@cache
+def _shipped(topic: str) -> list[CatalogFile]:
+    """Read once, since every call of the Python API loads a catalog."""
+    return list(map(CatalogFile, builtin_files(topic)))
 
 
 def _define(files: Iterable[CatalogFile], outer: Mapping[str, Family]) -> Scope:
@@ -50,7 +56,7 @@ class Catalog:
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path
-        self._builtin_files = list(map(CatalogFile, builtin_files("families")))
+        self._builtin_files = _shipped("families")
         self._builtin = _define(self._builtin_files, {})
         self._user_files = list(map(CatalogFile, user_files(path)))
         public = {name: one for name, one in self._builtin.items() if not one.is_helper}
@@ -90,7 +96,7 @@ class Catalog:
 
     @cached_property
     def _claim_files(self) -> list[CatalogFile]:
-        return self._user_files or list(map(CatalogFile, builtin_files("claims")))
+        return self._user_files or _shipped("claims")
 
     @cached_property
     def claims(self) -> list["Claim"]:
@@ -124,7 +130,7 @@ class Catalog:
 
         files, scope = self._user_files, self.families
         if not self.has_own_statements:
-            files = list(map(CatalogFile, builtin_files("formulas")))
+            files = _shipped("formulas")
             scope = _define(files, self._builtin)
         grid = _merged(files, "audit_grid")
         return [

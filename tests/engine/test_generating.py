@@ -29,9 +29,13 @@ SETTINGS = [
 
 @pytest.fixture(scope="module")
 def described():
-    return {
-        words: (seqgen.describe(words), list(seqgen.terms(words, range(40)))) for words in SETTINGS
-    }
+    with pytest.MonkeyPatch.context() as patch:
+        # Or each description would read all the claims anew.
+        patch.setattr("seqgen.descriptions._load", lambda _: CATALOG)
+        return {
+            words: (seqgen.describe(words), list(seqgen.terms(words, range(40))))
+            for words in SETTINGS
+        }
 
 
 def test_each_expands_to_the_terms_and_has_their_recurrence(described):
