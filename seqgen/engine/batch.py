@@ -28,6 +28,10 @@ class Batch(NamedTuple):
     def is_whole(self) -> bool:
         return not self.is_plain and self.denominator == self.scale == 1
 
+    @property
+    def has_only_integers(self) -> bool:
+        return _INT.issuperset(map(type, self.cells)) if self.is_plain else self.is_whole
+
     def _ratios(self) -> Iterator[tuple[Any, Any]]:
         denominator = self.denominator
         for cell in self.cells:
@@ -55,7 +59,7 @@ class Batch(NamedTuple):
             if rounding is None:
                 return [str(fmpq(*ratio)) for ratio in self._ratios()]
             return [rounding.of_ratio(int(top), int(bottom)) for top, bottom in self._ratios()]
-        if not _INT.issuperset(map(type, cells)):
+        if not self.has_only_integers:
             return [display(cell, rounding) for cell in cells]
         if max(cells) < _LONGEST_PRINTED_INT > -min(cells):
             return cells
@@ -85,8 +89,7 @@ class Batch(NamedTuple):
     def bits(self) -> int:
         """About the size of all the cells. Beside a large one, its neighbours are much alike."""
         if self.is_plain:
-            is_whole = _INT.issuperset(map(type, self.cells))
-            return sum(map(int.bit_length if is_whole else size_in_bits, self.cells))
+            return sum(map(int.bit_length if self.has_only_integers else size_in_bits, self.cells))
         sample = self.cells[len(self.cells) // 2] if self.cells else 0
         size = 3.3 * sample.adjusted() if hasattr(sample, "adjusted") else sample.bit_length()
         return int(size * len(self.cells))

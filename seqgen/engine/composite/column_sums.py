@@ -10,17 +10,20 @@ Only the running totals are held, where a sweep of the table would hold a window
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from operator import add
 from typing import Any
 
+from seqgen.catalog.family import calls_in
 from seqgen.catalog.structure import uses_as_axis
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.parts import by_sample, run_part
 from seqgen.engine.composite.row_sums import as_table
 from seqgen.engine.method import Offer, Planning, require
-from seqgen.engine.request import Request
+from seqgen.engine.request import Request, analyse_call
+from seqgen.errors import SeqgenError
 from seqgen.formula import arithmetic
-from seqgen.formula.nodes import Literal, substitute
+from seqgen.formula.nodes import Apply, Literal, substitute
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
@@ -39,21 +42,31 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
 
     def column(k: int) -> Request:
         term = substitute(loop.body, {loop.variable: Literal(k)})
-        return request._replace(indices=indices[places(k)], for_text=False).of(term)
+        outer = request._replace(indices=indices[places(k)], for_text=False).of(term)
+        # A bare call is planned in half the time as a request of its own.
+        if isinstance(term, Apply) and len(calls_in(term)) == 1 and outer.indices:
+            with suppress(SeqgenError):
+                called = analyse_call(term, outer, planner.interpreter.evaluate)
+                return called.request if called and not called.is_diagonal else outer
+        return outer
 
     def run() -> Iterator[Batch]:
-        totals: list[Any] = [0] * len(indices)
+        # Integers are added in the kind that they come in, since converting costs far more.
+        wholes: list[Any] = [0] * len(indices)
+        others: list[Any] = [0] * len(indices)
         for k in planner.gauge.counting(summed, len(summed)):
             at = places(k).start
             for batch in run_part(column(k), planner):
-                terms, stretch = batch.values(), slice(at, at := at + len(batch.cells))
-                if batch.is_whole:
-                    totals[stretch] = map(add, totals[stretch], terms)
+                stretch = slice(at, at := at + len(batch.cells))
+                if batch.has_only_integers:
+                    wholes[stretch] = map(add, wholes[stretch], batch.cells)
                 else:
-                    pairs = zip(totals[stretch], terms, strict=True)
-                    totals[stretch] = [arithmetic.add(a, b, budget) for a, b in pairs]
-            budget.check_memory(len(totals) * Batch(totals[-1:], True).bits() / 16)
-        yield Batch(totals, True)
+                    pairs = zip(others[stretch], batch.values(), strict=True)
+                    others[stretch] = [arithmetic.add(a, b, budget) for a, b in pairs]
+            bits = Batch(wholes[-1:]).bits() + Batch(others[-1:], True).bits()
+            budget.check_memory(len(indices) * bits / 16)
+        pairs = zip(map(int, wholes), others, strict=True)
+        yield Batch([arithmetic.add(a, b, budget) for a, b in pairs], True)
 
     summed = range(starts[0], stops[-1])
     require(not request.modulus and not request.precision, "")

@@ -1,5 +1,6 @@
 """Divide a series by the stages of a cascade, holding only a window of terms."""
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import accumulate, islice
 from typing import Any
@@ -30,7 +31,7 @@ class Filter:
             return cells[1:]
 
         def earlier(place: int) -> Iterator[Any]:
-            # The iterator reads on into the cells that the loop below appends.
+            # The iterator reads on into the cells that are appended below.
             return islice(cells, self.reach - self.lags[place], None)
 
         pieces = [
@@ -42,9 +43,7 @@ class Filter:
             for at in range(0, len(self.steps), LONGEST_PIPELINE)
         ]
         results = pieces[0] if len(pieces) == 1 else map(sum, zip(*pieces, strict=False))
-        append = cells.append
-        for cell in islice(results, count):
-            append(cell)
+        deque(map(cells.append, islice(results, count)), maxlen=0)
         self.history = cells[count:]
         return cells[self.reach :]
 

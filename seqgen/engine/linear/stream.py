@@ -19,6 +19,7 @@ from seqgen.engine.linear.view import admit, hold, sequence_view, working_modulu
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 
+_LONGEST_PLAIN_BITS = 5000
 _FAR_FOR_BALLS = 10**5
 
 
@@ -57,6 +58,9 @@ def batches(
     """`skipped` is the row of the request's own cascade at which this one starts."""
     residues = working_modulus(request, cascade)
     ring = ring_for(bits, is_printing and request.for_text and cascade.is_integral and not residues)
+    # Python adds short numbers as fast as FLINT does, and they need no converting.
+    is_plain = cascade.is_integral and not request.for_text and bits < _LONGEST_PLAIN_BITS
+    ring = int if is_plain else ring
     with planner.gauge.measuring(rows.stop) as meter:
         # The rows before the first are skipped here, where they can be counted.
         row = min([rows.start, *(tap.lag for tap in cascade.source)])
@@ -64,4 +68,5 @@ def batches(
             early, row = max(0, rows.start - row), row + len(chunk)
             meter.done = row
             if early < len(chunk):
-                yield cascade.batch(skipped + row - len(chunk) + early, chunk[early:])
+                batch = cascade.batch(skipped + row - len(chunk) + early, chunk[early:])
+                yield batch._replace(is_plain=is_plain)
