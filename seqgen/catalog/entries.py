@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,6 +20,7 @@ _TOP_KEYS = (
     *("grid", "search_grid", "audit_grid", "symbols"),
 )
 _KINDS = {str: "text in quotes", int: "an integer", bool: "true or false", list: "a list"}
+_LONGEST_KEPT = 100_000
 _T = TypeVar("_T")
 
 
@@ -128,13 +130,21 @@ def _exact_float(text: str) -> Fraction | str:
     return Fraction(text) if re.fullmatch(r"[-+]?[0-9_]+\.[0-9_]+", text) else text
 
 
+def _tables(text: str) -> dict[str, Any]:
+    return tomllib.loads(text, parse_float=_exact_float)
+
+
+# Each call of a public function loads the catalog anew. Nothing alters what was parsed.
+_kept = lru_cache(maxsize=64)(_tables)
+
+
 class CatalogFile(Entry):
     """A whole TOML file."""
 
     def __init__(self, path: Path) -> None:
         self.text = read_text(path, DEFAULT_LIMITS)
         try:
-            table = tomllib.loads(self.text, parse_float=_exact_float)
+            table = _tables(self.text) if len(self.text) > _LONGEST_KEPT else _kept(self.text)
         except tomllib.TOMLDecodeError as error:
             hint = ""
             if not self.text.isascii():

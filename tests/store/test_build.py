@@ -87,7 +87,7 @@ def test_a_far_range_is_not_joined_to_the_stored_one(run, query):
 
 
 def test_several_jobs_store_the_same_terms(run, query):
-    words = ["build", "strings", "prob_both", "longest_sum", "m=0..1", "--force"]
+    words = ["build", "strings", "prob_both", "shortest", "m=0..1", "--force"]
     run(*words)
     alone = query("SELECT formula, n, value FROM named_terms ORDER BY 1, 2")
     run(*words, "--jobs", "2")
