@@ -58,6 +58,8 @@ def _where(line: _Line, low: float, high: float, is_open: bool = False) -> Inter
     slope, value = line
     if slope == 0:
         return EVERYWHERE if (low < value < high if is_open else low <= value <= high) else []
+    if slope == 1 and type(value) is int and abs(value) < 2**62 and not is_open:
+        return [(low - value, high - value)] if low <= high else []
     ends = []
     for bound, is_first in zip((low, high), (slope > 0, slope < 0), strict=True):
         if abs(bound) == math.inf:
@@ -87,7 +89,7 @@ class Support:
     def __init__(self, interpreter: Interpreter) -> None:
         self.interpreter, self.budget = interpreter, interpreter.budget
         self._rows: dict[tuple[Family, Args], Intervals] = {}
-        self._facts: dict[int, tuple[Node, frozenset[str], bool]] = {}
+        self._facts: dict[int, tuple[Node, tuple[frozenset[str], bool]]] = {}
         self._under_way: list[tuple[Family, Args]] = []
 
     def row(self, family: Family, args: Args) -> Intervals:
@@ -137,13 +139,16 @@ class Support:
 
     def _about(self, node: Node) -> tuple[frozenset[str], bool]:
         """Its free names, and whether it is dear to evaluate."""
-        if id(node) not in self._facts:
+        if (known := self._facts.get(id(node))) is None:
             has_loop = any(isinstance(part, Loop | nodes.Coefficient) for part in nodes.walk(node))
-            self._facts[id(node)] = node, free_names(node), has_loop or bool(calls_in(node))
-        return self._facts[id(node)][1:]
+            facts = free_names(node), has_loop or bool(calls_in(node))
+            known = self._facts[id(node)] = node, facts
+        return known[1]
 
     def _constant(self, node: Node, scope: _Scope) -> Any:
         """The value of a part that is free of the column, or None."""
+        if isinstance(node, Literal):
+            return node.value
         if self._about(node)[1]:
             return None
         try:
@@ -154,13 +159,16 @@ class Support:
             return None
 
     def _line(self, node: Node, scope: _Scope, column: str) -> _Line | None:
+        if isinstance(node, Name):
+            if node.name == column:
+                return 1, 0
+            if type(value := scope.get(node.name)) is int:
+                return 0, value
         if column not in self._about(node)[0]:
             value = self._constant(node, scope)
             if isinstance(value, Infinity):
                 return 0, value.sign * math.inf  # type: ignore[return-value]
             return None if value is None else (0, value)
-        if isinstance(node, Name):
-            return 1, 0
         if isinstance(node, Unary) and node.operator == "-":
             node = Chain(("-",), (Literal(0), node.operand))
         if not isinstance(node, Chain) or not set(node.operators) <= {"+", "-", "*", "/"}:
@@ -278,15 +286,17 @@ class Support:
         family, found = callee(call), EVERYWHERE
         lines = [self._line(arg, scope, column) for arg in call.args]
         for place, (name, line) in enumerate(zip(family.args, lines, strict=True)):
-            if line and name not in family.rational:
-                found = intersection(found, _where(line, 0 if place else family.offset, math.inf))
+            least = 0 if place else family.offset
+            if line and name not in family.rational and (line[0] or line[1] < least):
+                found = intersection(found, _where(line, least, math.inf))
         moving = [(place, line) for place, line in enumerate(lines) if not line or line[0]]
         if not found or len(moving) != 1 or not moving[0][0] or not (line := moving[0][1]):
             return found
-        args = tuple(
-            None if place == moving[0][0] else self._constant(arg, scope)
-            for place, arg in enumerate(call.args)
-        )
+        values: list[Any] = [None] * len(lines)
+        for place, (arg, fixed) in enumerate(zip(call.args, lines, strict=True)):
+            if fixed and not fixed[0]:
+                values[place] = fixed[1] if type(fixed[1]) is int else self._constant(arg, scope)
+        args = tuple(values)
         return intersection(found, union(_where(line, *ends) for ends in self._row(family, args)))
 
     def _sum(self, loop: Loop, scope: _Scope, column: str) -> Intervals:

@@ -38,7 +38,7 @@ def balls_first(monkeypatch):
     """Balls are tried on requests that are small enough to be checked exactly."""
     tried = []
 
-    def two_precisions(rounding, index, cost_at, exact_cost):
+    def two_precisions(rounding, index, cost_at, exact_cost=None):
         for bits in (200, 600):
             tried.append(bits)
             yield bits

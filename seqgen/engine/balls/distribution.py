@@ -7,10 +7,10 @@ A row too long to list is reduced to its bulk: the values at either end that tog
 no chance become one class. The moments stay certain, since a class lies somewhere in its range.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from copy import copy
+from functools import partial
 from itertools import accumulate, islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -141,9 +141,8 @@ def _cost(weights: Weights, precision: int) -> float:
 
 
 def _listed(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]]:
-    is_classed, exact_cost = weights.classes is not None, _cost(weights, 0)
-    least = 0
-    for precision in precisions(rounding, weights.n, lambda bits: _cost(weights, bits), exact_cost):
+    is_classed, least, cost_at = weights.classes is not None, 0, partial(_cost, weights)
+    for precision in precisions(rounding, weights.n, cost_at, partial(cost_at, 0)):
         if precision < least:
             continue
         # If differences cancel at all, they mostly lose a bit or so at each value of the row.
@@ -178,7 +177,7 @@ def _around_the_peak(weights: Weights, finer: Rounding, digits: int) -> _Attempt
     """A precision, a value, and the weights from there on. The ends take in all beyond them."""
     if weights.direction or weights.span.start or _likely_length(weights, digits) < _NEAR_START:
         return
-    precision = next(precisions(finer, 1, lambda _: 0, math.inf))
+    precision = next(precisions(finer, 1, lambda _: 0))
     request = weights.request(weights.span)._replace(precision=precision)
     with suppress(Unsuited):
         first, balls, shed = bulk_of_row(request, weights.engine.planner)
@@ -188,7 +187,7 @@ def _around_the_peak(weights: Weights, finer: Rounding, digits: int) -> _Attempt
 def _from_the_start(weights: Weights, finer: Rounding, digits: int) -> _Attempts:
     start, cut = weights.span.start, copy(weights)
     cut.classes = range(start, start + _likely_length(weights, digits))
-    bits = precisions(finer, weights.n, lambda precision: _cost(cut, precision), math.inf)
+    bits = precisions(finer, weights.n, partial(_cost, cut))
     for precision in islice(bits, 3):
         while cut.classes[-1] in weights.span:
             balls = _weights_in_balls(cut, precision)

@@ -23,9 +23,7 @@ def rounded_terms(
         return None
     last = request._replace(indices=request.indices[-_TERMS_AT_ONCE:])
     share = last.count / request.count
-    # Exact fractions must also be divided out, which takes longer the further they lie.
-    exact = cost_of([request], planner) * share + last.count * min(request.last, 10**30) / 100
-    if next(_precisions(last, rounding, planner, exact), None) is None:
+    if next(_precisions(last, request, rounding, planner), None) is None:
         return None
     starts = planner.gauge.counting(range(0, request.count, _TERMS_AT_ONCE), 1 / share)
     parts = (request._replace(indices=request.indices[at : at + _TERMS_AT_ONCE]) for at in starts)
@@ -33,19 +31,22 @@ def rounded_terms(
 
 
 def _precisions(
-    part: Request, rounding: Rounding, planner: Planning, exact: float
+    part: Request, whole: Request, rounding: Rounding, planner: Planning
 ) -> Iterator[int]:
     def cost_at(precision: int) -> float:
         return cost_of([part._replace(precision=precision)], planner)
 
-    return precisions(rounding, part.last, cost_at, exact)
+    def exact_cost() -> float:
+        # Exact fractions must also be divided out, which takes longer the further they lie.
+        return part.count * (cost_of([whole], planner) / whole.count + min(part.last, 10**30) / 100)
+
+    return precisions(rounding, part.last, cost_at, exact_cost)
 
 
 def _texts(part: Request, rounding: Rounding, planner: Planning) -> Iterator[object]:
     texts: dict[int, object] = {}
     doubtful = part
-    exact = cost_of([part], planner) + part.count * min(part.last, 10**30) / 100
-    for precision in _precisions(part, rounding, planner, exact):
+    for precision in _precisions(part, part, rounding, planner):
         doubtful = doubtful._replace(precision=precision)
         balls = balls_of(doubtful, planner.plan(doubtful))
         with ctx.workprec(precision):

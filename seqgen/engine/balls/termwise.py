@@ -18,8 +18,7 @@ from flint import arb, ctx
 from seqgen.catalog.family import callee, calls_in
 from seqgen.engine.balls.closures import combined, compile_in_balls, is_arithmetic
 from seqgen.engine.batch import Batch
-from seqgen.engine.composite.parts import PLANNING
-from seqgen.engine.composite.termwise import sums_over_a_setting
+from seqgen.engine.composite.parts import PLANNING, sums_over_a_setting
 from seqgen.engine.general.estimate import Estimate
 from seqgen.engine.method import Offer, Planning, handing_over, require
 from seqgen.engine.request import Formula, Request, analyse_call, size

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from seqgen.catalog.family import calls_in
 from seqgen.engine.batch import Batch
 from seqgen.engine.method import Offer, Planning, require_cheaper
 from seqgen.engine.request import Request, size
+from seqgen.formula.nodes import Loop, Node, free_names
 
 PLANNING = 10_000  # additions, for one small request
 _STEPS_PER_PART = 30_000
@@ -41,3 +43,16 @@ def one_by_one(request: Request, planner: Planning, ceiling: float) -> Offer:
 
     cost, is_foreseen = by_sample(request.indices, alone, planner, ceiling)
     return Offer(cost, run, is_foreseen)
+
+
+def sums_over_a_setting(node: Node) -> bool:
+    """Whether it is a sum whose variable goes into an argument other than a family's index."""
+    return (
+        isinstance(node, Loop)
+        and node.kind == "sum"
+        and any(
+            node.variable in free_names(arg)
+            for call in calls_in(node.body)
+            for arg in call.args[1:]
+        )
+    )

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from seqgen.catalog.family import calls_in
 from seqgen.engine.batch import Batch
-from seqgen.engine.composite.termwise import sums_over_a_setting
+from seqgen.engine.composite.parts import sums_over_a_setting
 from seqgen.engine.general.writer import add_all
 from seqgen.engine.method import Offer, Planning, Unsuited, require
 from seqgen.engine.request import Columns, Formula, Request

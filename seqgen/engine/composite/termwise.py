@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from seqgen.catalog.family import callee, calls_in
 from seqgen.engine.batch import Batch, values_of
 from seqgen.engine.composite.column import cells_of
+from seqgen.engine.composite.parts import sums_over_a_setting
 from seqgen.engine.general import reference
 from seqgen.engine.general.compiled import COMPILING, SPEEDUP
 from seqgen.engine.general.estimate import cost_on_short_numbers, growth
@@ -119,19 +120,6 @@ def _split_off_calls(outer: Request, planner: Planning) -> tuple[Node, dict[str,
         return Name(names[node])
 
     return split(body), feeds
-
-
-def sums_over_a_setting(node: Node) -> bool:
-    """Whether it is a sum whose variable goes into an argument other than a family's index."""
-    return (
-        isinstance(node, Loop)
-        and node.kind == "sum"
-        and any(
-            node.variable in free_names(arg)
-            for call in calls_in(node.body)
-            for arg in call.args[1:]
-        )
-    )
 
 
 class _Combination:

@@ -53,7 +53,10 @@ class PrintedRow(Sequence[str]):
     def __getitem__(self, index: int | slice) -> "str | PrintedRow":
         if isinstance(index, slice):
             return PrintedRow(self.limbs[index])
-        return _texts(self.limbs[index][np.newaxis])[0]
+        value = 0
+        for limb in self.limbs[index].tolist():
+            value = value * _BASE + limb
+        return to_text(value)
 
     def __iter__(self) -> Iterator[str]:
         return iter(_texts(self.limbs) if len(self) else ())
