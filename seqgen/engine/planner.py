@@ -131,8 +131,11 @@ class Planner:
         refusal = None
         for method in METHODS:
             cost = math.inf if self.only is not None and chosen is REFERENCE else best.cost
+            # A built-in closed form is there because it beats the recurrence, compiled or not.
+            is_closed = chosen.module == "composite.closed_forms" and request.family.is_builtin
+            is_sure = best.is_foreseen or (is_closed and method.is_fallback)
             try:
-                offer = self._ask(method, request, min(cost, ceiling), best.is_foreseen)
+                offer = self._ask(method, request, min(cost, ceiling), is_sure)
             except Unsuited as reason:
                 passed_over[method] = str(reason)
                 continue

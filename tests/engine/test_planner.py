@@ -162,3 +162,8 @@ def test_a_closed_form_does_not_stand_in_for_a_quick_definition(catalog_of, span
 def test_work_behind_a_shut_gate_is_no_reason_to_refuse():
     gated = "2^n + [n > 400]*sum(i=0, 10^9, i^i % 7)"
     assert list(seqgen.terms(gated, range(300))) == [2**n for n in range(300)]
+
+
+def test_a_built_in_closed_form_is_not_passed_over_for_the_compiled_recurrence(run):
+    told = run("table", "first_run", "i=950", "--by", "k", "-n", "1000", "-v").stderr
+    assert "by a closed form" in told
