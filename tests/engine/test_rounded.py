@@ -96,7 +96,7 @@ def test_distributions(balls_first, text, by, columns, classes):
     exact = distribution._as_texts(distribution.distribution(Engine(), *request), rounding)
     assert list(found.rows) == list(exact.rows)
     assert [found.summary(brief) for brief in (0, 1)] == [exact.summary(brief) for brief in (0, 1)]
-    assert balls_first
+    assert bool(balls_first) == (text != "longest" or classes is not None)
 
 
 @pytest.mark.parametrize(

@@ -141,6 +141,8 @@ def _cost(weights: Weights, precision: int) -> float:
 
 
 def _listed(weights: Weights, rounding: Rounding) -> Iterator[tuple[int, _Balls]]:
+    if _is_graded(weights) and has_whole_terms(weights.request(weights.span).family):
+        return  # Most columns would need as many bits as their exact counts have.
     is_classed, least, cost_at = weights.classes is not None, 0, partial(_cost, weights)
     for precision in precisions(rounding, weights.n, cost_at, partial(cost_at, 0)):
         if precision < least:

@@ -66,7 +66,7 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
 
 def working_precision(request: Request) -> int:
     """With two roots close together at y = 1, a squaring loses a dozen bits or so."""
-    return request.precision and request.precision + 16 * request.last.bit_length()
+    return request.precision and request.precision + 12 * request.last.bit_length()
 
 
 def _batches(
