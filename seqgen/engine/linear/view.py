@@ -73,8 +73,7 @@ def view_of(request: Request, planner: Planning, ceiling: float) -> View:
     # Each value's numerator is a higher power, which with a column has many more terms.
     depth = 1 + min(axis[0], FAR) if request.columns and (axis := second_axis(request)) else 1
     solving = instances * (4000 + 100 * instances * depth)
-    # A long solve is wasted unless it leaves most of the time for the terms.
-    require_cheaper(solving * (2 if solving > 1e7 else 1), ceiling)
+    require_cheaper(solving, ceiling)
     planner.budget.check_additions(solving)
     cascade = planner.kept(
         (family, request.settings, rows[-1]),
