@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flint import ctx
+from flint import arb, ctx
 
 from seqgen.engine.balls.precision import cost_of, precisions
 from seqgen.engine.balls.rounding import rounded
@@ -13,6 +13,7 @@ from seqgen.engine.request import Request
 from seqgen.formula.digits import Rounding
 
 _TERMS_AT_ONCE = 1000
+_HOPELESS = arb((1, 1 << 22))  # 2^(2^22), without writing out its bits
 
 
 def rounded_terms(
@@ -56,7 +57,7 @@ def _texts(part: Request, rounding: Rounding, planner: Planning) -> Iterator[obj
             )
             texts |= {n: text for n, text in found if text is not None}
             # No precision within reach would tell whether so long a number is an integer.
-            is_hopeless = any(abs(ball).lower() > 2 ** (1 << 22) for ball in balls[-1:])
+            is_hopeless = any(abs(ball).lower() > _HOPELESS for ball in balls[-1:])
         if not (left := [place for place, n in enumerate(part.indices) if n not in texts]):
             break
         doubtful = part._replace(indices=part.indices[left[0] : left[-1] + 1])
