@@ -7,7 +7,7 @@ from itertools import chain
 from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.engine.batch import Batch, values_of
 from seqgen.engine.planner import Planner
-from seqgen.engine.request import Args, Columns, Formula, Request, analyse_call, size
+from seqgen.engine.request import Args, Columns, Formula, Request, size, unwrapped
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.digits import Rounding, brief
@@ -87,17 +87,10 @@ class Engine:
     def request(
         self, formula: Node, indices: range, by: str = "", columns: Columns | None = None
     ) -> Request:
-        """A formula that is one call is a request to that family."""
         is_signed = bool(columns) and any(columns(n).start < 0 for n in indices if columns)
         wrapped = Formula(formula, indices.start, by, is_signed)
         whole = Request(wrapped, (None,) if by else (), indices, columns)
-        if indices and isinstance(formula, Apply) and len(calls_in(formula)) == 1:
-            # An argument with no value is the formula's error, to be told with its index.
-            with suppress(SeqgenError):
-                called = analyse_call(formula, whole, self.general.evaluate)
-                if called and not called.is_diagonal:
-                    return called.request
-        return whole
+        return unwrapped(whole, self.general.evaluate)
 
     def deliver(self, request: Request) -> Iterator[Batch]:
         """The batches of a whole request, measured as they come unless their size was foreseen."""

@@ -5,11 +5,12 @@ request of its own wherever its arguments move in a regular way.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
 
 from seqgen.catalog.entries import Entry, Place
-from seqgen.catalog.family import Family, callee
+from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.catalog.structure import axes
 from seqgen.errors import SeqgenError
 from seqgen.formula.digits import brief
@@ -93,6 +94,17 @@ class Request(NamedTuple):
         """Whether the recurrence steps through the column, so that a row shares its work."""
         return self.column_name in axes(self.family)
 
+    @property
+    def is_by_formula(self) -> bool:
+        """Whether every cell is the family's formula: no recurrence, and no initial value."""
+        family = self.family
+        return not family.is_recursive and self.indices.start >= family.offset + len(family.initial)
+
+    @property
+    def owner(self) -> Family | None:
+        """What takes the blame for the errors of a formula made from this request's own."""
+        return self.family.owner if isinstance(self.family, Formula) else self.family
+
     def span(self, index: int) -> range:
         assert self.columns is not None
         return self.columns(index)
@@ -146,8 +158,7 @@ class Request(NamedTuple):
         family = self.family
         column = self.variables[1] if self.columns else ""
         is_signed = bool(self.columns) and self.column_name in family.rational
-        owner = family.owner if isinstance(family, Formula) else family
-        wrapped = Formula(formula, self.indices.start, column, is_signed, owner)
+        wrapped = Formula(formula, self.indices.start, column, is_signed, self.owner)
         return self._replace(family=wrapped, settings=(None,) if column else ())
 
     def __str__(self) -> str:
@@ -209,3 +220,15 @@ def analyse_call(call: Apply, outer: Request, evaluate: Evaluate) -> Called | No
     if len(spans) < len(places):
         return None
     return Called(request._replace(columns=lambda i: spans[(i - first) // step]), 0, True)
+
+
+def unwrapped(request: Request, evaluate: Evaluate) -> Request:
+    """A formula that is one call is a request to that family."""
+    call = request.family.body
+    if request.indices and isinstance(call, Apply) and len(calls_in(call)) == 1:
+        # An argument with no value is the formula's error, to be told with its index.
+        with suppress(SeqgenError):
+            called = analyse_call(call, request, evaluate)
+            if called and not called.is_diagonal:
+                return called.request
+    return request

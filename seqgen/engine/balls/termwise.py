@@ -41,10 +41,7 @@ class _Part(NamedTuple):
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     family = request.family
-    is_formula = not family.is_recursive and request.indices.start >= family.offset + len(
-        family.initial
-    )
-    require(request.precision and is_formula, "")
+    require(request.precision and request.is_by_formula, "")
     require(request.count * request.width <= _MOST_CELLS, "too many cells to hold")
     outer = request.of(request.inlined(family.body))
     with handing_over():

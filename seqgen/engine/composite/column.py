@@ -49,8 +49,7 @@ def _coefficients(request: Request, planner: Planning) -> tuple[Request, int]:
     require(type(value) is int and value > UNROLLED and "k" not in body.variables, "")
     assert isinstance(value, int)
     cells = body._replace(exponents=(row, Name("k")))
-    owner = family.owner if isinstance(family, Formula) else family
-    table = Formula(cells, request.indices.start, "k", owner=owner)
+    table = Formula(cells, request.indices.start, "k", owner=request.owner)
     return request._replace(family=table, settings=(None,)), value
 
 

@@ -10,20 +10,17 @@ Only the running totals are held, where a sweep of the table would hold a window
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from contextlib import suppress
 from operator import add
 from typing import Any
 
-from seqgen.catalog.family import calls_in
 from seqgen.catalog.structure import uses_as_axis
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.parts import by_sample, run_part
 from seqgen.engine.composite.row_sums import as_table
 from seqgen.engine.method import Offer, Planning, require
-from seqgen.engine.request import Request, analyse_call
-from seqgen.errors import SeqgenError
+from seqgen.engine.request import Request, unwrapped
 from seqgen.formula import arithmetic
-from seqgen.formula.nodes import Apply, Literal, substitute
+from seqgen.formula.nodes import Literal, substitute
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
@@ -43,12 +40,7 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     def column(k: int) -> Request:
         term = substitute(loop.body, {loop.variable: Literal(k)})
         outer = request._replace(indices=indices[places(k)], for_text=False).of(term)
-        # A bare call is planned in half the time as a request of its own.
-        if isinstance(term, Apply) and len(calls_in(term)) == 1 and outer.indices:
-            with suppress(SeqgenError):
-                called = analyse_call(term, outer, planner.interpreter.evaluate)
-                return called.request if called and not called.is_diagonal else outer
-        return outer
+        return unwrapped(outer, planner.interpreter.evaluate)
 
     def run() -> Iterator[Batch]:
         # Integers are added in the kind that they come in, since converting costs far more.

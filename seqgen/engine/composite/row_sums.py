@@ -13,9 +13,8 @@ from seqgen.catalog.family import calls_in
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.parts import sums_over_a_setting
 from seqgen.engine.general.writer import add_all
-from seqgen.engine.method import Offer, Planning, Unsuited, require
+from seqgen.engine.method import Offer, Planning, handing_over, require
 from seqgen.engine.request import Columns, Formula, Request
-from seqgen.errors import LimitError, SeqgenError
 from seqgen.formula.arithmetic import loop_range
 from seqgen.formula.nodes import Loop
 
@@ -23,25 +22,19 @@ from seqgen.formula.nodes import Loop
 def as_table(request: Request, planner: Planning) -> tuple[Loop, Columns]:
     """The sum that a sequence is, and the indices that it runs over at each n."""
     family = request.family
-    is_formula = not family.is_recursive and request.indices.start >= family.offset + len(
-        family.initial
-    )
-    require(request.columns is None and is_formula and sums_over_a_setting(family.body), "")
+    require(request.columns is None and request.is_by_formula, "")
+    require(sums_over_a_setting(family.body), "")
     loop = request.inlined(family.body)
     assert isinstance(loop, Loop)
     require(not calls_in(loop.low) and not calls_in(loop.high), "")
 
     @lru_cache(maxsize=1 << 16)
     def columns(n: int) -> range:
-        try:
+        with handing_over():
             low, high = (
                 planner.interpreter.evaluate(end, {"n": n}) for end in (loop.low, loop.high)
             )
             return loop_range(low, high, planner.budget)
-        except LimitError:
-            raise
-        except SeqgenError as error:
-            raise Unsuited(error.args[0]) from None
 
     return loop, columns
 
@@ -49,9 +42,7 @@ def as_table(request: Request, planner: Planning) -> tuple[Loop, Columns]:
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     loop, columns = as_table(request, planner)
     is_signed = any(columns(n).start < 0 for n in request.indices)
-    owner = request.of(loop).family
-    assert isinstance(owner, Formula)
-    terms = Formula(loop.body, request.indices.start, loop.variable, is_signed, owner.owner)
+    terms = Formula(loop.body, request.indices.start, loop.variable, is_signed, request.owner)
     table = Request(terms, (None,), request.indices, columns)
     # A whole row is held at once.
     planner.budget.check_memory(
