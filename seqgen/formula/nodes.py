@@ -83,35 +83,56 @@ class Coefficient(NamedTuple):
 Node: TypeAlias = Literal | Name | Unary | Chain | Call | Apply | Loop | Coefficient
 
 
+# These three run for every node of every request, and `match` would take twice as long.
 def children(node: Node) -> tuple[Node, ...]:
-    match node:
-        case Unary():
-            return (node.operand,)
-        case Chain():
-            return node.operands
-        case Call() | Apply():
-            return node.args
-        case Loop():
-            return (node.low, node.high, node.body)
-        case Coefficient():
-            return (node.series, *node.exponents)
-    return ()
+    if type(node) is Name or type(node) is Literal:
+        return ()
+    if type(node) is Chain:
+        return node.operands
+    if type(node) is Apply or type(node) is Call:
+        return node.args
+    if type(node) is Unary:
+        return (node.operand,)
+    if type(node) is Loop:
+        return (node.low, node.high, node.body)
+    assert type(node) is Coefficient
+    return (node.series, *node.exponents)
 
 
 def map_children(node: Node, change: Callable[[Node], Node]) -> Node:
+    if type(node) is Name or type(node) is Literal:
+        return node
     new = tuple(map(change, children(node)))
-    match node:
-        case Unary():
-            return node._replace(operand=new[0])
-        case Chain():
-            return node._replace(operands=new)
-        case Call() | Apply():
-            return node._replace(args=new)
-        case Loop():
-            return Loop(node.kind, node.variable, *new)
-        case Coefficient():
-            return Coefficient(new[0], node.variables, new[1:])
-    return node
+    if type(node) is Chain:
+        return Chain(node.operators, new)
+    if type(node) is Apply:
+        return Apply(node.family, new)
+    if type(node) is Call:
+        return Call(node.name, new, node.keywords)
+    if type(node) is Unary:
+        return Unary(node.operator, new[0])
+    if type(node) is Loop:
+        return Loop(node.kind, node.variable, *new)
+    assert type(node) is Coefficient
+    return Coefficient(new[0], node.variables, new[1:])
+
+
+def free_names(node: Node) -> frozenset[str]:
+    names: set[str] = set()
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        if type(node) is Name:
+            names.add(node.name)
+        elif type(node) is Loop:
+            names |= free_names(node.body) - {node.variable}
+            pending += node.low, node.high
+        elif type(node) is Coefficient:
+            names |= free_names(node.series).difference(node.variables)
+            pending += node.exponents
+        elif type(node) is not Literal:
+            pending += children(node)
+    return frozenset(names)
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -119,7 +140,7 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        pending.extend(reversed(children(node)))
+        pending += children(node)[::-1]
 
 
 def depth(node: Node) -> int:
@@ -127,19 +148,6 @@ def depth(node: Node) -> int:
     while level:
         levels, level = levels + 1, [child for parent in level for child in children(parent)]
     return levels
-
-
-def free_names(node: Node) -> frozenset[str]:
-    match node:
-        case Name():
-            return frozenset({node.name})
-        case Loop():
-            inner = free_names(node.body) - {node.variable}
-            return inner | free_names(node.low) | free_names(node.high)
-        case Coefficient():
-            inner = free_names(node.series) - set(node.variables)
-            return inner.union(*map(free_names, node.exponents))
-    return frozenset[str]().union(*map(free_names, children(node)))
 
 
 def unknown_key(call: Call) -> str:
