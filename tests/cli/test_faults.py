@@ -198,12 +198,12 @@ def test_a_terminal_gets_a_bar_and_colour(spawn):
 def test_a_long_computation_shows_that_it_is_working(spawn):
     screen, terminal = pty.openpty()
     pytest.importorskip("termios").tcsetwinsize(terminal, (24, 80))
-    endless = "sum(k=1, n, gcd(k, n))"
-    process = spawn("terms", endless, "-n", "10^10", "--no-limits", stderr=terminal)
+    endless = ["terms", "sum(k=1, n, gcd(k, n))", "-n", "10^10", "--no-limits"]
+    process = spawn(*endless, stderr=terminal, preexec_fn=own_group)
     os.close(terminal)
     assert b"Working" in os.read(screen, 10_000)
     process.send_signal(signal.SIGINT)
-    assert (process.communicate()[0], process.returncode) == ("", 130)
+    assert (process.communicate(timeout=60)[0], process.returncode) == ("", 130)
     os.close(screen)
 
 
