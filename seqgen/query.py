@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seqgen.catalog.anumber import parse_anumber
+from seqgen.catalog.anumber import NAMED_ENTRY, parse_anumber
 from seqgen.errors import LimitError, SeqgenError
 from seqgen.limits import Limits
 from seqgen.search.identify import Query
@@ -25,7 +25,7 @@ _MOST_ZEROS = 200
 # Of the limits on work, the share for terms that were not asked for.
 _SHARE_FOR_MORE_TERMS = 0.1
 _MOST_ITEMS = 100_000
-_ANUMBER = r"(?i)(?:id:)?((?:\S*oeis\.org/\S*)?A[0-9]+[./]?)"
+_ANUMBER = rf"(?i:id:)?({NAMED_ENTRY})"
 _WORDS = r"""(?=.*[^\W\d_]{3})[\w\s.,:'"’-]+"""
 
 

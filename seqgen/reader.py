@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING
 
-from seqgen.catalog.anumber import parse_anumber
+from seqgen.catalog.anumber import NAMED_ENTRY, parse_anumber
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.published import entries_called
 from seqgen.catalog.sequence import Sequence, parse_sequence
@@ -15,8 +15,6 @@ from seqgen.notices import warn
 if TYPE_CHECKING:
     from seqgen.catalog.claim import Assertion
     from seqgen.records import Records
-
-_ANUMBER = re.compile(r"(?i)(?:\S*oeis\.org/\S*)?A[0-9]+[./]?")
 
 
 def read_sequence(text: str, catalog: Catalog, by: str | None = None) -> Sequence:
@@ -32,7 +30,7 @@ def read_sequence(text: str, catalog: Catalog, by: str | None = None) -> Sequenc
 
 
 def is_anumber(text: str, catalog: Catalog) -> bool:
-    return text.strip() not in catalog.families and bool(_ANUMBER.fullmatch(text.strip()))
+    return text.strip() not in catalog.families and bool(re.fullmatch(NAMED_ENTRY, text.strip()))
 
 
 def _records(catalog: Catalog) -> "Records":

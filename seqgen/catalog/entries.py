@@ -130,12 +130,12 @@ def _exact_float(text: str) -> Fraction | str:
     return Fraction(text) if re.fullmatch(r"[-+]?[0-9_]+\.[0-9_]+", text) else text
 
 
-def _tables(text: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     return tomllib.loads(text, parse_float=_exact_float)
 
 
 # Each call of a public function loads the catalog anew. Nothing alters what was parsed.
-_kept = lru_cache(maxsize=64)(_tables)
+_kept = lru_cache(maxsize=64)(parse_toml)
 
 
 class CatalogFile(Entry):
@@ -144,7 +144,7 @@ class CatalogFile(Entry):
     def __init__(self, path: Path) -> None:
         self.text = read_text(path, DEFAULT_LIMITS)
         try:
-            table = _tables(self.text) if len(self.text) > _LONGEST_KEPT else _kept(self.text)
+            table = parse_toml(self.text) if len(self.text) > _LONGEST_KEPT else _kept(self.text)
         except tomllib.TOMLDecodeError as error:
             hint = ""
             if not self.text.isascii():

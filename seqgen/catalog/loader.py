@@ -1,11 +1,12 @@
 """A catalog: the built-in files, joined by a user's."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seqgen.catalog import family
+from seqgen.catalog.builtin import builtin_families
 from seqgen.catalog.entries import CatalogFile, Entry
 from seqgen.catalog.family import Family
 from seqgen.catalog.published import Provider
@@ -26,13 +27,13 @@ def _shipped(topic: str) -> list[CatalogFile]:
     return list(map(CatalogFile, builtin_files(topic)))
 
 
-def _define(files: Iterable[CatalogFile], outer: Mapping[str, Family]) -> Scope:
+def _define(files: Iterable[CatalogFile], outer: Scope) -> Scope:
     """The scope of `files`. Their names hide the outer ones, whose own calls are untouched."""
     scope = Scope(outer)
     written = [pair for file in files for pair in file.families(family.KEYS)]
     names = {*outer, *(name for name, _ in written)}
     for name, entry in (pair for one in written for pair in _in_the_language(*one, names)):
-        if name in scope and scope[name] is not outer.get(name):
+        if scope.members.get(name) is not outer.members.get(name):
             raise entry.error(f"defined already, at {scope[name].place}")
         scope[name] = Family(name, entry, scope)
     return scope
@@ -56,16 +57,17 @@ class Catalog:
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path
-        self._builtin_files = _shipped("families")
-        self._builtin = _define(self._builtin_files, {})
+        self._builtin = builtin_families()
         self._user_files = list(map(CatalogFile, user_files(path)))
-        public = {name: one for name, one in self._builtin.items() if not one.is_helper}
+        public = self._builtin.without_helpers()
         self.families = _define(self._user_files, public)
         if path is not None and not any(file.table for file in self._user_files):
             self.families.empty_catalog = str(path)
             warn(f"{path} is empty: it has no [family.NAME], [[claim]] or [[formula]]")
         self.own_families = [
-            one for name, one in self.families.items() if one is not public.get(name)
+            self.families[name]
+            for name, member in self.families.members.items()
+            if member is not public.members.get(name)
         ]
         for one in self.own_families:
             check_family(one)
@@ -79,7 +81,7 @@ class Catalog:
     @cached_property
     def symbols(self) -> dict[str, str]:
         """How each variable is typeset."""
-        return _merged(self._user_files or self._builtin_files, "symbols")
+        return _merged(self._user_files or _shipped("families"), "symbols")
 
     @property
     def listed(self) -> list[Family]:
@@ -87,12 +89,12 @@ class Catalog:
 
     @cached_property
     def grid(self) -> dict[str, str]:
-        return _merged(self._builtin_files + self._user_files, "grid")
+        return _merged(_shipped("families") + self._user_files, "grid")
 
     @cached_property
     def search_grid(self) -> dict[str, str]:
         user = _merged(self._user_files, "grid") | _merged(self._user_files, "search_grid")
-        return self.grid | _merged(self._builtin_files, "search_grid") | user
+        return self.grid | _merged(_shipped("families"), "search_grid") | user
 
     @cached_property
     def _claim_files(self) -> list[CatalogFile]:

@@ -1,7 +1,9 @@
 """The families that a formula can call."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 
+from seqgen.catalog.entries import Entry
 from seqgen.catalog.family import Family
 from seqgen.catalog.published import CALLABLE_ENTRY, Provider, Published, PublishedFamily
 
@@ -22,13 +24,50 @@ class Library:
         return self.provider(oeis) if self.provider else None
 
 
-class Scope(dict[str, Family]):
+class Unread:
+    """A family whose entry is read when the family is first asked for."""
+
+    def __init__(
+        self, name: str, is_helper: bool, read: Callable[[], Entry], scope: "Scope"
+    ) -> None:
+        self.name, self.is_helper, self._read, self._scope = name, is_helper, read, scope
+
+    @cached_property
+    def family(self) -> Family:
+        return Family(self.name, self._read(), self._scope)
+
+
+class Scope(Mapping[str, Family]):
     """Families by name. An inner scope starts as a copy of the outer one."""
 
     def __init__(self, outer: Mapping[str, Family]) -> None:
-        super().__init__(outer)
+        self.members: dict[str, Family | Unread] = dict(
+            outer.members if isinstance(outer, Scope) else outer
+        )
         self.library: Library = outer.library if isinstance(outer, Scope) else Library()
         self.empty_catalog = ""  # the user's file, if it holds nothing
+
+    def __getitem__(self, name: str) -> Family:
+        member = self.members[name]
+        return member.family if isinstance(member, Unread) else member
+
+    def __setitem__(self, name: str, family: Family) -> None:
+        self.members[name] = family
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.members
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.members)
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def without_helpers(self) -> "Scope":
+        """What another catalog may call. It has a library of its own."""
+        public = Scope({})
+        public.members = {name: one for name, one in self.members.items() if not one.is_helper}
+        return public
 
     def entry(self, name: str, arity: int) -> Family | None:
         """The entry that `name` calls, unless a family has taken the name."""

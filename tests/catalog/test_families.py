@@ -8,8 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from seqgen.catalog.builtin import builtin_families
+from seqgen.catalog.entries import CatalogFile
+from seqgen.catalog.family import KEYS
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.sequence import parse_sequence
+from seqgen.catalog.sources import builtin_files
 from seqgen.catalog.structure import check_family
 from seqgen.catalog.sweep import sweep
 from seqgen.engine.core import Engine
@@ -155,3 +159,16 @@ def test_theorems_5_1_and_5_2(n, m, bounds):
     shorter = {name: bound - 1 for name, bound in bounds.items()}
     assert value("both", n, m=m, **bounds) == 2 * value("strings", n - 1, m=m, **shorter)
     assert value("both_parity", n, m=m, p=0) == 2 * value("strings_parity", n - 1, m=m, p=1)
+
+
+def test_a_family_read_alone_is_the_one_that_its_whole_file_gives():
+    alone = builtin_families()
+    whole = {
+        name: entry
+        for path in builtin_files("families")
+        for name, entry in CatalogFile(path).families(KEYS)
+    }
+    assert list(alone) == list(whole)
+    for name, entry in whole.items():
+        assert (alone[name].entry.table, alone[name].place) == (entry.table, entry.place)
+        assert (name in alone.without_helpers()) != entry.get("helper", bool, False)

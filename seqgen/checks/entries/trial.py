@@ -113,7 +113,7 @@ class Trial:
         scope.library.provider = self._provide
         if helpers := sorted({one.subject for one in line} - {OWN}):
             made = families_of(define_all(helpers, line, "nk"), scope)
-            scope |= {family.name: family for family in made}
+            scope.members |= {family.name: family for family in made}
         stated = [one for one in line if one.subject == OWN and one.arity == arity]
         boundaries = list(_outranking(statement, stated))
         comparison = Comparison(statement, boundaries, self._own, scope, self.budget)

@@ -1,0 +1,39 @@
+"""The built-in families. Parsing all their TOML would take longer than a small request does.
+
+So the files are cut at each `[family.NAME]`, and a family's part is parsed when it is first used.
+"""
+
+from functools import cache, partial
+
+from seqgen.catalog import family
+from seqgen.catalog.entries import Entry, Place, parse_toml
+from seqgen.catalog.scope import Scope, Unread
+from seqgen.catalog.sources import builtin_files
+
+_HEADER = "\n[family."
+
+
+@cache
+def _parts() -> dict[str, tuple[Place, str]]:
+    parts = {}
+    for path in builtin_files("families"):
+        lead, *texts = f"\n{path.read_text('utf-8')}".split(_HEADER)
+        line = lead.count("\n")
+        for text in texts:
+            name = text[: text.index("]")]
+            parts[name] = Place(path, line + 1, f"family {name}"), _HEADER + text
+            line += 1 + text.count("\n")
+    return parts
+
+
+@cache
+def _entry(name: str) -> Entry:
+    place, text = _parts()[name]
+    return Entry(parse_toml(text)["family"][name], place, family.KEYS)
+
+
+def builtin_families() -> Scope:
+    scope = Scope({})
+    for name, (_, text) in _parts().items():
+        scope.members[name] = Unread(name, "\nhelper = true" in text, partial(_entry, name), scope)
+    return scope
