@@ -43,7 +43,7 @@ def _claim(match: Match) -> str:
 
 
 def _unmatched_record(one: Unmatched) -> dict[str, Any]:
-    record = {"sequences": one.sequences, "terms": one.terms[: 2 * _TERMS_SHOWN]}
+    record = {"sequences": one.sequences, "terms": one.terms.split(",")[: 2 * _TERMS_SHOWN]}
     return {"oeis": one.oeis, **record} if one.oeis else record
 
 
@@ -98,8 +98,9 @@ def render_discovery(found: Discovery) -> Iterator[str]:
         yield _claim(match)
     yield f"\n# Sequences that the index lacks, candidates for submission: {len(found.absent)}\n"
     for one in found.absent:
-        start = next(place for place, term in enumerate(one.terms) if term != "0")
-        terms = ",".join(one.terms[start : start + _TERMS_SHOWN])
+        every = one.terms.split(",")
+        start = next(place for place, term in enumerate(every) if term != "0")
+        terms = ",".join(every[start : start + _TERMS_SHOWN])
         zeros = f"{start} zeros, " if start > 3 else "0," * start
         yield f"#   {_aliases(one.sequences)}: {zeros}{excerpt(terms, 120)}\n"
     yield f"\n# Left out as too plain to tell apart: {counted(found.too_plain, 'sequence')}\n"

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 import pytest
 
 from seqgen.oeis.entries import Entry
-from seqgen.search.index.reader import open_index
+from seqgen.search.index.reader import open_index, packed
 from seqgen.store.address import sqlite_address
 from tests.support.entries import (
     CATALANS,
@@ -63,7 +63,9 @@ def test_a_downloaded_bomb_is_past_a_limit(dumps, run):
 
 def test_damage_within_a_stored_entry_is_noticed(indexed, run, home):
     path = home / "oeis-index.db"
-    path.write_bytes(path.read_bytes().replace(b"132,429", b"132,4x9"))
+    stored, sound = packed(joined(ENTRIES[108])), path.read_bytes()
+    assert sound.count(stored) == 1
+    path.write_bytes(sound.replace(stored, stored[:9] + b"\xcc" + stored[10:]))
     assert "run `seqgen index`" in run("lookup", joined(CATALANS), status=2).stderr
 
 

@@ -21,7 +21,7 @@ class Match(NamedTuple):
 
 class Unmatched(NamedTuple):
     sequences: list[str]  # settings with the same terms
-    terms: list[str]
+    terms: str  # joined by commas
     oeis: str = ""  # the entry that a claim gives for it, if any does
 
 

@@ -20,10 +20,9 @@ from seqgen.oeis.pins import load_pins
 from seqgen.progress import Progress
 from seqgen.search.discover import triangles
 from seqgen.search.discover.findings import Discovery, Match, Unmatched
-from seqgen.search.discover.tails import FEWEST_BITS, Tail, find_tails
+from seqgen.search.discover.tails import Tail, Tails, find_tails
 from seqgen.search.index import keys
-from seqgen.search.index.reader import Index, open_index
-from seqgen.search.match.alignment import information
+from seqgen.search.index.reader import FewEntries, Index, open_index
 from seqgen.search.match.family_terms import FamilyTerms, load_family_terms
 
 # Each setting may take this much. One that needs more is swept as far as it goes.
@@ -83,45 +82,44 @@ class _Sweep:
         self.engine, self.pins = Engine(_LIMITS), load_pins(catalog.path)
         self.cited = {claim.entry for claim in catalog.claims}
         self.matches: dict[str, list[Match]] = {}
-        self.unmatched: dict[tuple[int, ...], list[str]] = {}
-        self.tails: dict[tuple[int, ...], list[Tail]] = {}
+        entries = (index.entry(int(oeis[1:])) for oeis in sorted(self.cited))
+        self.cited_entries = FewEntries([entry for entry in entries if entry])
+        # Terms are kept as one text, which takes a fraction of the room.
+        self.unmatched: dict[str, list[str]] = {}
         self.too_plain = 0
 
     def sequence(self, group: list[FamilyTerms]) -> None:
         terms = keys.integers(group[0].terms[1:-1].split(","))
-        words = [row.words for row in group]
-        is_found = self._note(terms, partial(self._sequence_match, group[0], words))
-        if not is_found:
-            self._note_unmatched(terms, words)
+        tails, words = self._tails(terms), [row.words for row in group]
+        if not self._note(tails, partial(self._sequence_match, group[0], words)):
+            self._note_unmatched(terms, tails, words)
 
     def triangle(self, call: Apply, by: str) -> None:
         tables, words = list(triangles.flattenings(call, by, self.engine)), [_words(call)]
-        for table in tables:
-            self._note(table.terms, partial(self._triangle_match, table, words))
+        tails = [self._tails(table.terms) for table in tables]
+        for table, its in zip(tables, tails, strict=True):
+            self._note(its, partial(self._triangle_match, table, words))
         # An entry that lists the table is enough, even in a shape that no claim can state.
-        is_listed = any(tail.is_telling for table in tables for tail in self._tails(table.terms))
-        if tables and not is_listed:
-            self._note_unmatched(tables[0].terms, words)
+        if tables and not any(tail.is_telling for its in tails for tail in its.found):
+            self._note_unmatched(tables[0].terms, tails[0], words)
 
-    def _tails(self, terms: list[int]) -> list[Tail]:
-        if (key := tuple(terms)) not in self.tails:
-            self.tails[key] = list(find_tails(terms, self.index))
-        return self.tails[key]
+    def _tails(self, terms: list[int]) -> Tails:
+        return find_tails(terms, self.index, self.cited_entries)
 
-    def _note(self, terms: list[int], as_match: Callable[[Tail], Match | None]) -> bool:
+    def _note(self, tails: Tails, as_match: Callable[[Tail], Match | None]) -> bool:
         """Whether some entry is seen to be these terms."""
         is_found = False
-        for tail in self._tails(terms):
+        for tail in tails.found:
             if (tail.is_telling or tail.entry.oeis in self.cited) and (match := as_match(tail)):
                 self.matches.setdefault(match.oeis, []).append(match)
                 is_found |= tail.is_telling
         return is_found
 
-    def _note_unmatched(self, terms: list[int], words: list[str]) -> None:
-        if sum(information(terms)) < FEWEST_BITS:
+    def _note_unmatched(self, terms: list[int], tails: Tails, words: list[str]) -> None:
+        if tails.is_plain:
             self.too_plain += 1
         else:
-            self.unmatched.setdefault(tuple(terms), []).extend(words)
+            self.unmatched.setdefault(",".join(map(str, terms)), []).extend(words)
 
     def _offset(self, entry: Entry) -> int | None:
         pin = self.pins.get(entry.oeis)
@@ -172,7 +170,7 @@ class _Sweep:
         matches = [_best(alike) for _, alike in sorted(self.matches.items())]
         claimed = _claimed(self.catalog)
         unmatched = [
-            Unmatched(words, list(map(str, terms)), next(filter(None, map(claimed.get, words)), ""))
+            Unmatched(words, terms, next(filter(None, map(claimed.get, words)), ""))
             for terms, words in self.unmatched.items()
         ]
         files = map(CatalogFile, user_files(self.catalog.path))

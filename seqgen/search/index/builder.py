@@ -29,6 +29,8 @@ from seqgen.search.index.reader import (
     count_citations,
     index_path,
     open_index,
+    packed,
+    unpacked,
 )
 from seqgen.store.address import sqlite_address
 from seqgen.store.faults import explained
@@ -45,7 +47,7 @@ PRAGMA page_size = 16384;
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 PRAGMA user_version = {FORMAT};
-CREATE TABLE entries (number INTEGER PRIMARY KEY, terms TEXT NOT NULL);
+CREATE TABLE entries (number INTEGER PRIMARY KEY, terms BLOB NOT NULL);
 CREATE TABLE names (number INTEGER PRIMARY KEY, name TEXT NOT NULL);
 CREATE TABLE {DETAILS};
 CREATE TABLE {CITATIONS};
@@ -113,9 +115,8 @@ def build_index(sources: Sources, jobs: int, limits: Limits, progress: Progress)
             if sources.names:
                 names = read_names(sources.names, limits, skipped)
                 link.executemany("INSERT INTO names VALUES (?, ?)", names)
-            terms = progress.track(
-                read_stripped(sources.stripped, limits, skipped), None, "Reading"
-            )
+            read = progress.track(read_stripped(sources.stripped, limits, skipped), None, "Reading")
+            terms = ((number, packed(text)) for number, text in read)
             if link.executemany("INSERT INTO entries VALUES (?, ?)", terms).rowcount <= 0:
                 raise SeqgenError(f"{sources.stripped}: holds no terms")
         if sources.entries:
@@ -173,7 +174,8 @@ def _detail_rows(path: Path, limits: Limits, skipped: Skipped) -> Iterator[tuple
 def _file_keys(
     link: sqlite3.Connection, count: int, folder: Path, jobs: int, progress: Progress
 ) -> None:
-    rows = iter(progress.track(link.execute(_ALL_TERMS), count, "Indexing"))
+    stored = progress.track(link.execute(_ALL_TERMS), count, "Indexing")
+    rows = ((number, unpacked(dumped), own) for number, dumped, own in stored)
     batches = iter(lambda: list(islice(rows, _BATCH_ENTRIES)), [])
     if jobs > 1 and count > _BATCH_ENTRIES:
         keyed = map_in_parallel(batch_keys, batches, min(jobs, _MOST_USEFUL_JOBS))

@@ -1,7 +1,7 @@
 """Read the offline index: an entry by its number, or the entries most likely to match some keys.
 
 A key's high bits pick a bucket. A bucket is a blob of 32-bit postings, each holding 12 more
-bits of its key and an entry's number.
+bits of its key and an entry's number. The dump's terms are packed, two characters to a byte.
 """
 
 import re
@@ -12,7 +12,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, Protocol
@@ -30,8 +30,9 @@ _POSTINGS_PER_CANDIDATE = 250
 _CITATIONS_OF_THE_WELL_KNOWN = 8
 _COMMONEST_OPENING = 10
 _FEW = 12
-_KEYS_REMEMBERED = 2000
+_KEYS_REMEMBERED = 500
 _TERMS = re.compile("(?:-?+[0-9]++(?:,-?+[0-9]++)*+)?")
+_TO_HEX, _FROM_HEX = str.maketrans(",-", "ab"), str.maketrans("ab", ",-")
 _REMEDY = "run `seqgen index` to build it again"
 
 DETAILS = """details (
@@ -88,13 +89,24 @@ def open_index() -> Iterator["Index | None"]:
         return
     # The file is only ever replaced whole, so it needs no locks, and no folder to write in.
     address = sqlite_address(path.resolve(), "mode=ro&immutable=1")
-    with explained(path, _REMEDY), closing(sqlite3.connect(address, uri=True)) as link:
+    # Most statements list their entries, so they are large and never come again.
+    connect = partial(sqlite3.connect, address, uri=True, cached_statements=4)
+    with explained(path, _REMEDY), closing(connect()) as link:
         version = link.execute("PRAGMA user_version").fetchone()[0]
         if version not in (1, FORMAT):
             raise SeqgenError(f"{path} is damaged, or from another version of seqgen; {_REMEDY}")
         if version == 1:
             link.executescript(_FROM_FORMAT_1)
         yield Index(link, version)
+
+
+def packed(terms: str) -> bytes:
+    return bytes.fromhex(terms.translate(_TO_HEX) + "f" * (len(terms) % 2))
+
+
+def unpacked(terms: bytes | str) -> str:
+    """Format 1 has them as text."""
+    return terms.hex().removesuffix("f").translate(_FROM_HEX) if isinstance(terms, bytes) else terms
 
 
 def count_citations(names: Iterable[tuple[int, str]]) -> Counter[int]:
@@ -134,16 +146,20 @@ class Index:
         return int(self.link.execute(query).fetchone()[0])
 
     def _entries(self, numbers: str) -> Iterator[Entry]:
-        return (_versions(row)[0] for row in self.link.execute(_ENTRY.format(_LINES, numbers)))
+        return (_versions(row)[0] for row in self._rows(_LINES, numbers))
+
+    def _rows(self, lines: str, numbers: str) -> Iterator[tuple[Any, ...]]:
+        rows = self.link.execute(_ENTRY.format(lines, numbers))
+        return ((number, unpacked(dumped), *rest) for number, dumped, *rest in rows)
 
     def _brief_entries(self, numbers: Collection[int], is_wanted: Wanted = bool) -> list[Entry]:
         """Without their formulas, and twice where the dump has other terms."""
         if not numbers:
             return []
         values = ",".join(f"({number:d})" for number in numbers)
-        query = _ENTRY.format("'', ''", f"SELECT column1 AS number FROM (VALUES {values})")
-        rows = (row for row in self.link.execute(query) if is_wanted(f"{row[1]},{row[2]}"))
-        return [entry for row in rows for entry in _versions(row)]
+        rows = self._rows("'', ''", f"SELECT column1 AS number FROM (VALUES {values})")
+        wanted = (row for row in rows if is_wanted(f"{row[1]},{row[2]}"))
+        return [entry for row in wanted for entry in _versions(row)]
 
     def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
         if self.version == 1 and is_decisive:

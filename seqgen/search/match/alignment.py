@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import compress, count, takewhile
 from typing import NamedTuple
 
 Terms = Sequence[int | None]  # None is a term that is not known
@@ -101,13 +101,21 @@ class Aligner:
 
     def tail(self, entry: list[int]) -> Alignment | None:
         """The longest agreement that lasts until one side ends, however the two start."""
+        terms, anchor = self.terms, self._anchor
+        ending = self._places.get(tuple(entry[-anchor:]), ())
+        is_my_end = map(tuple(terms[-anchor:]).__eq__, self._windows(entry))
+        shifts = {len(entry) - anchor - place for place in ending}
+        shifts.update(compress(count(anchor - len(terms)), is_my_end))
         tails = []
-        for shift in self._likely_shifts(entry):
-            start = stop = min(len(self.terms), len(entry) - shift)
-            while start > max(0, -shift) and self.terms[start - 1] == entry[start - 1 + shift]:
+        for shift in sorted(shifts, key=lambda shift: (abs(shift), shift)):
+            start = stop = min(len(terms), len(entry) - shift)
+            first = max(0, -shift)
+            while start > first and terms[start - 1] == entry[start - 1 + shift]:
                 start -= 1
-            tails.append(Alignment(start, shift, *self._agreement(start, stop)))
-        return max(tails, key=self._worth, default=None)
+            tails.append((stop - start, start, shift))
+        longest = sorted(tails, key=lambda tail: -tail[0])[:_MOST_DIAGONALS]
+        found = (Alignment(at, by, *self._agreement(at, at + size)) for size, at, by in longest)
+        return max(found, key=self._worth, default=None)
 
     def align(self, entry: list[int], with_gaps: bool = False) -> Alignment | None:
         shifts = self._likely_shifts(entry)
