@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq, fmpz
 
+from seqgen.engine.balls.precision import cost_of
 from seqgen.engine.balls.rounding import rounded
 from seqgen.engine.batch import Batch
 from seqgen.engine.core import Engine
@@ -19,6 +20,7 @@ from seqgen.formula.nodes import Node
 from seqgen.formula.values import Number, from_flint
 
 _BALLS_FROM_INDEX = 1500
+_FARTHEST_QUICK, _MOST_QUICK_CELLS, _QUICK_ADDITIONS = 50_000, 20, 500_000
 _LONG_BITS = 3000
 
 
@@ -41,11 +43,11 @@ class Distribution(NamedTuple):
     def total(self) -> int:
         return sum(self.weights)
 
+    def labels(self) -> Iterator[str]:
+        return labels(self.first, len(self.weights), self.is_classed, self.is_classed)
+
     def outcomes(self) -> Iterator[Outcome]:
-        total, names = (
-            self.total,
-            labels(self.first, len(self.weights), self.is_classed, self.is_classed),
-        )
+        total, names = self.total, self.labels()
         for label, weight, below in zip(names, self.weights, accumulate(self.weights), strict=True):
             yield Outcome(label, weight, below, total - below + weight)
 
@@ -142,7 +144,7 @@ def tabulate(
 ) -> Tabulated:
     """The distribution as it is printed. Rounded, it comes from balls where those are quicker."""
     weights = Weights(engine, formula, by, n, columns, classes)
-    if rounding and n >= _BALLS_FROM_INDEX:
+    if rounding and n >= _BALLS_FROM_INDEX and not _is_quick(weights):
         from seqgen.engine.balls.distribution import tabulated_in_balls
 
         if found := tabulated_in_balls(
@@ -150,6 +152,14 @@ def tabulate(
         ):
             return found
     return _as_texts(_exactly(weights), rounding)
+
+
+def _is_quick(weights: Weights) -> bool:
+    """Whether the exact weights cost less than finding out what balls would."""
+    parts = weights.stretches()
+    if weights.n > _FARTHEST_QUICK or sum(map(size, parts)) > _MOST_QUICK_CELLS:
+        return False
+    return cost_of(map(weights.request, parts), weights.engine.planner) < _QUICK_ADDITIONS
 
 
 def _as_texts(exact: Distribution, rounding: Rounding | None) -> Tabulated:
@@ -164,4 +174,4 @@ def _as_texts(exact: Distribution, rounding: Rounding | None) -> Tabulated:
 
     total = exact.total
     rows = ([label, *_shares(weights, total, rounding)] for label, *weights in exact.outcomes())
-    return Tabulated(rows, summary)
+    return Tabulated(rows, summary, max(map(len, exact.labels())))

@@ -5,7 +5,8 @@ from typing import Any
 from seqgen.catalog.entries import Entry, Place
 from seqgen.catalog.family import Family
 from seqgen.engine.batch import Batch, values_of
-from seqgen.engine.planner import REFERENCE, Planner
+from seqgen.engine.planner import Planner
+from seqgen.engine.registry import REFERENCE
 from seqgen.engine.request import Args, Request
 from seqgen.formula.values import Number
 from seqgen.limits import Budget

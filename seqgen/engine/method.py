@@ -4,8 +4,9 @@ A method is a module with a function `offer(request, planner, ceiling)`. It rais
 the reason, or `LimitError` if it foresees that the request passes a limit, or returns an `Offer`.
 It may give up early on what cannot cost less than `ceiling`.
 
-A method gets only cells that are defined: none below the first index, in a negative column or
-outside the domain. It delivers a `Batch` for each row, or terms in batches of any length.
+A method gets only the kind of request that `registry.py` lists for it, and only cells that are
+defined: none below the first index, in a negative column or outside the domain. It delivers a
+`Batch` for each row, or terms in batches of any length.
 """
 
 from collections.abc import Callable, Hashable, Iterator

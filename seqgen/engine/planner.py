@@ -5,12 +5,13 @@ import math
 import sys
 from collections.abc import Callable, Collection, Hashable, Iterator
 from itertools import chain, repeat
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from seqgen.engine.batch import Batch, zeros
 from seqgen.engine.general import reference
 from seqgen.engine.general.interpreter import Interpreter
 from seqgen.engine.method import SECONDS_PER_ADDITION, Offer, Unsuited
+from seqgen.engine.registry import METHODS, REFERENCE, Method
 from seqgen.engine.request import Request, size
 from seqgen.errors import LimitError, SeqgenError, excerpt
 from seqgen.formula.digits import brief
@@ -19,47 +20,6 @@ from seqgen.notices import explain, is_explaining
 from seqgen.progress import current_gauge
 
 _T = TypeVar("_T")
-
-
-class Method(NamedTuple):
-    module: str
-    name: str
-    asking: float  # about what it costs to get its offer
-    uses_flint: bool = True
-    is_fallback: bool = False  # it cannot beat a method whose cost is foreseen
-
-    @property
-    def is_composite(self) -> bool:
-        return self.module.startswith(("composite.", "balls."))
-
-
-REFERENCE = Method("general.reference", "the definition, interpreted", 0, False)
-# Those that are often best come first, so that the others can give up early.
-METHODS = (
-    Method("composite.residues", "residues all the way", 0, False),
-    Method("composite.strides", "every so many terms of the sequence", 5000, False),
-    Method("composite.column", "a column of the table", 10_000),
-    Method("linear.blocks", "alternating blocks", 100_000),
-    Method("linear.differential", "the differential equation of a column", 100_000),
-    Method("linear.stream", "the linear recurrence, term by term", 10_000),
-    Method("linear.rows", "the linear recurrence, row by row", 10_000),
-    Method("linear.jump", "a jump by powering", 3000),
-    Method("linear.far_row", "a row by powering", 3000),
-    Method("linear.halving", "half the table", 10_000),
-    Method("linear.multinomial", "a sum of multinomial coefficients", 1000),
-    Method("holonomic.splitting", "binary splitting", 20_000, is_fallback=True),
-    Method("holonomic.stream", "the holonomic recurrence, term by term", 50_000),
-    Method("composite.closed_forms", "a closed form", 5000, False),
-    Method("series.expansion", "one expansion of the power series", 2000),
-    Method("balls.termwise", "the formula, in balls", 3000),
-    Method("composite.termwise", "the formula, over the terms that it calls", 8000, False),
-    Method("composite.row_sums", "sums along the rows of a table", 10_000, False),
-    Method("composite.column_sums", "a sum of whole sequences", 10_000, False),
-    Method("composite.by_rows", "each row by itself", 20_000, False),
-    Method("composite.by_columns", "each column as a sequence", 20_000, False),
-    Method("general.triangle", "the triangle's recurrence, row by row", 50_000, is_fallback=True),
-    Method("general.compiled", "the definition, compiled", 20_000, False, is_fallback=True),
-)
 # A foreseen offer is seldom far from the best, so asking on is less likely to pay.
 _DOUBT_OF_A_GAIN = 8
 _IMPORTING, _IMPORTING_FLINT = 50_000, 300_000
@@ -78,6 +38,7 @@ class Planner:
         self.budget, self.by_definition, self.only = budget, by_definition, only
         self.interpreter, self.gauge = Interpreter(budget), current_gauge()
         self.served: set[str] = set()  # the modules of the methods that have run
+        self._methods = [one for one in METHODS if only is None or one.module in only]
         self._kept: dict[Hashable, Any] = {}
         self._explained: set[tuple[str, Method]] = set()
         self._spent = 0.0
@@ -129,13 +90,18 @@ class Planner:
         chosen, best = REFERENCE, reference.offer(request, self, ceiling)
         passed_over: dict[Method, str] = {}
         refusal = None
-        for method in METHODS:
+        for method in self._methods:
+            if not method.takes(request):
+                continue
             cost = math.inf if self.only is not None and chosen is REFERENCE else best.cost
             # A built-in closed form is there because it beats the recurrence, compiled or not.
             is_closed = chosen.module == "composite.closed_forms" and request.family.is_builtin
             is_sure = best.is_foreseen or (is_closed and method.is_fallback)
+            if why := self._why_not_ask(method, min(cost, ceiling), is_sure):
+                passed_over[method] = why
+                continue
             try:
-                offer = self._ask(method, request, min(cost, ceiling), is_sure)
+                offer = self._ask(method, request, min(cost, ceiling))
             except Unsuited as reason:
                 passed_over[method] = str(reason)
                 continue
@@ -164,21 +130,21 @@ class Planner:
 
         return best._replace(run=run)
 
-    def _ask(self, method: Method, request: Request, ceiling: float, is_foreseen: bool) -> Offer:
-        path = f"seqgen.engine.{method.module}"
+    def _why_not_ask(self, method: Method, ceiling: float, is_foreseen: bool) -> str:
+        if self.only is not None:
+            return ""
+        if is_foreseen and method.is_fallback:
+            return "slower"
         price = method.asking * (_DOUBT_OF_A_GAIN if is_foreseen else 1)
         # As with renting skis, a module is imported once doing without it has cost as much.
         if method.uses_flint and "flint" not in sys.modules:
             price += max(0, _IMPORTING_FLINT - self._spent)
-        elif price and path not in sys.modules:
+        elif price and method.path not in sys.modules:
             price += max(0, _IMPORTING - self._spent)
-        if self.only is None and is_foreseen and method.is_fallback:
-            raise Unsuited("slower")
-        if self.only is None and ceiling <= price:
-            raise Unsuited(_TOO_SMALL)
-        if self.only is not None and method.module not in self.only:
-            raise Unsuited("not asked")
-        module = importlib.import_module(path)
+        return _TOO_SMALL if ceiling <= price else ""
+
+    def _ask(self, method: Method, request: Request, ceiling: float) -> Offer:
+        module = importlib.import_module(method.path)
         offer: Offer = module.offer(request, self, ceiling)
         if offer.is_foreseen:
             self.budget.check_additions(offer.cost)

@@ -60,10 +60,8 @@ class Shape:
         """Those of the main call in row n, with None for the column."""
         assert self.call is not None
         try:
-            evaluate = self.planner.interpreter.evaluate
-            return tuple(
-                None if a == Name(self.by) else evaluate(a, {"n": n}) for a in self.call.args
-            )
+            evaluate, column, row = self.planner.interpreter.evaluate, Name(self.by), {"n": n}
+            return tuple([None if a == column else evaluate(a, row) for a in self.call.args])
         except SeqgenError as error:
             raise blame(Formula(self.formula), (n,), error) from None
 
@@ -76,9 +74,11 @@ class Shape:
     def declared(self, n: int) -> range | None:
         if self.family is None or self.name not in self.family.rows:
             return None
-        with self.family.place.blamed("rows"):
+        try:
             variables = dict(zip(self.family.args, self.arguments(n), strict=True))
             span = value_set(self.family.rows[self.name]).span(variables)
+        except SeqgenError as error:
+            raise self.family.place.blame(error, "rows: ") from None
         # A formula's columns count from 0, whatever the family in it declares.
         return (
             range(min(span.start, self._least_admitted(n)), span.stop) if self.is_scaled else span

@@ -20,6 +20,7 @@ class Tabulated(NamedTuple):
     rows: Iterable[list[str]]  # a value, its chance, and the chances of at most and at least that
     # The total, the mean and the variance. A brief one leaves out a total that is 1, or long.
     summary: Callable[[bool], dict[str, str]]
+    widest_value: int  # in characters
 
 
 def labels(first: int, count: int, takes_lower: bool, takes_higher: bool) -> Iterator[str]:

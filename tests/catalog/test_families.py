@@ -18,7 +18,7 @@ from seqgen.catalog.structure import check_family
 from seqgen.catalog.sweep import sweep
 from seqgen.engine.core import Engine
 from seqgen.engine.linear.view import series_of
-from seqgen.engine.planner import METHODS
+from seqgen.engine.registry import METHODS
 from seqgen.engine.tables import Table
 from seqgen.formula.values import INF
 from tests.support.listing import MEANINGS, by_listing

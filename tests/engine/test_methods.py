@@ -9,7 +9,8 @@ from flint import ctx
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.sequence import parse_sequence
 from seqgen.engine.example import define
-from seqgen.engine.planner import METHODS, REFERENCE, Planner
+from seqgen.engine.planner import Planner
+from seqgen.engine.registry import METHODS, REFERENCE
 from seqgen.engine.request import Formula, Request
 from seqgen.errors import SeqgenError
 from seqgen.formula.digits import to_text

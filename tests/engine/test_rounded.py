@@ -45,6 +45,7 @@ def balls_first(monkeypatch):
 
     monkeypatch.setattr(core, "_BALLS_FROM_INDEX", 0)
     monkeypatch.setattr(distribution, "_BALLS_FROM_INDEX", 0)
+    monkeypatch.setattr(distribution, "_QUICK_ADDITIONS", 0)
     for module in ("terms", "distribution"):
         monkeypatch.setattr(f"seqgen.engine.balls.{module}.precisions", two_precisions)
     return tried

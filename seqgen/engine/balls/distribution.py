@@ -16,9 +16,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import arb, ctx
 
-from seqgen.engine.balls.precision import cost_of, precisions
+from seqgen.engine.balls.precision import balls_of, cost_of, precisions
 from seqgen.engine.balls.rounding import rounded
-from seqgen.engine.balls.termwise import balls_of
 from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.linear.bulk_row import bulk_of_row
 from seqgen.engine.linear.moments import row_moment
@@ -69,7 +68,8 @@ def tabulated_in_balls(
                         "either end with next to no chance are listed as one; "
                         "--columns lists any range"
                     )
-                return Tabulated(rows, _Summary(weights, found, rounding, exactly))
+                summary = _Summary(weights, found, rounding, exactly)
+                return Tabulated(rows, summary, max(len(row[0]) for row in rows))
     return None
 
 

@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from seqgen.engine.method import Planning
+from flint import arb
+
+from seqgen.engine.method import Offer, Planning
 from seqgen.engine.request import Request
 from seqgen.errors import LimitError
 from seqgen.formula.digits import Rounding
@@ -18,6 +20,14 @@ def cost_of(requests: Iterable[Request], planner: Planning) -> float:
         return sum(planner.plan(request).cost for request in requests)
     except LimitError:
         return math.inf
+
+
+def balls_of(request: Request, offer: Offer) -> list[arb]:
+    """All the cells of a request in order, whether they came as balls or exactly."""
+    batches = offer.run()
+    if request.columns:
+        batches = (row.padded(0, len(s)) for row, s in zip(batches, request.spans(), strict=False))
+    return [ball for batch in batches for ball in batch.balls(request.precision)]
 
 
 def precisions(

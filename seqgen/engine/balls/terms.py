@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from flint import arb, ctx
 
-from seqgen.engine.balls.precision import cost_of, precisions
+from seqgen.engine.balls.precision import balls_of, cost_of, precisions
 from seqgen.engine.balls.rounding import rounded
-from seqgen.engine.balls.termwise import balls_of
 from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.method import Planning
 from seqgen.engine.request import Request

@@ -17,6 +17,7 @@ from flint import arb, ctx
 
 from seqgen.catalog.family import callee, calls_in
 from seqgen.engine.balls.closures import combined, compile_in_balls, is_arithmetic
+from seqgen.engine.balls.precision import balls_of
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.parts import PLANNING, sums_over_a_setting
 from seqgen.engine.general.estimate import Estimate
@@ -41,7 +42,6 @@ class _Part(NamedTuple):
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     family = request.family
-    require(request.precision and request.is_by_formula, "")
     require(request.count * request.width <= _MOST_CELLS, "too many cells to hold")
     outer = request.of(request.inlined(family.body))
     with handing_over():
@@ -56,14 +56,6 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
             yield from (Batch(list(islice(cells, len(span)))) for span in request.spans())
 
     return Offer(part.cost, run)
-
-
-def balls_of(request: Request, offer: Offer) -> list[arb]:
-    """All the cells of a request in order, whether they came as balls or exactly."""
-    batches = offer.run()
-    if request.columns:
-        batches = (row.padded(0, len(s)) for row, s in zip(batches, request.spans(), strict=False))
-    return [ball for batch in batches for ball in batch.balls(request.precision)]
 
 
 class _Encloser:

@@ -19,7 +19,6 @@ from seqgen.engine.request import Formula, Request, size
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns, "")
     widest = request.span(request.last)
     # Along an axis, each column would make all those before it again.
     is_near = request.count == 1 and widest.stop <= UNROLLED + 1

@@ -6,10 +6,9 @@
 """
 
 from seqgen.engine.composite.parts import one_by_one
-from seqgen.engine.method import Offer, Planning, require
+from seqgen.engine.method import Offer, Planning
 from seqgen.engine.request import Request
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns and request.count > 1, "")
     return one_by_one(request, planner, ceiling)

@@ -15,7 +15,6 @@ from itertools import chain, groupby
 
 from seqgen.catalog.family import ClosedForm, Family
 from seqgen.engine.batch import Batch
-from seqgen.engine.composite.trials import compare_with_definition
 from seqgen.engine.method import Offer, Planning, require, require_cheaper
 from seqgen.engine.request import Args, Request
 from seqgen.formula.nodes import free_names
@@ -28,7 +27,6 @@ _ADDITIONS_PER_CELL = 200
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     family = request.family
-    require(family.closed_forms, "")
     require(family.is_builtin or not planner.by_definition, "the definition itself is to be judged")
     if not family.is_builtin:
         require(ceiling > _LAST_RESORT, "the definition is quick enough")
@@ -44,6 +42,8 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
 
     def run() -> Iterator[Batch]:
         for form in dict.fromkeys(form for form, _ in stretches if form and not family.is_builtin):
+            from seqgen.engine.composite.trials import compare_with_definition
+
             compare_with_definition(request, form)
         if request.columns is None or len(stretches) == 1:
             return chain.from_iterable(one.run() for one in offers)

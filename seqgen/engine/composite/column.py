@@ -21,7 +21,6 @@ UNROLLED = 4  # up to here, each value is better served by a recurrence of its o
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns is None, "")
     value, place = max(axis_values(request.family, request.settings), default=(0, 0))
     settings = (*request.settings[:place], None, *request.settings[place + 1 :])
     whole = request._replace(settings=settings)

@@ -22,7 +22,6 @@ from seqgen.formula.nodes import Loop
 def as_table(request: Request, planner: Planning) -> tuple[Loop, Columns]:
     """The sum that a sequence is, and the indices that it runs over at each n."""
     family = request.family
-    require(request.columns is None and request.is_by_formula, "")
     require(sums_over_a_setting(family.body), "")
     loop = request.inlined(family.body)
     assert isinstance(loop, Loop)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from seqgen.engine.batch import Batch
 from seqgen.engine.composite.parts import one_by_one
-from seqgen.engine.method import Offer, Planning, handing_over, require
+from seqgen.engine.method import Offer, Planning, handing_over
 from seqgen.engine.request import Request
 from seqgen.errors import LimitError
 
@@ -18,7 +18,6 @@ _WIDEST_STRIDE = 1000
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     indices, family = request.indices, request.family
-    require(request.columns is None and indices.step > 1, "")
     if request.count == 1:
         return planner.plan(request._replace(indices=range(indices.start, indices.start + 1)))
     singly = one_by_one(request, planner, ceiling)

@@ -1,7 +1,7 @@
 """A formula over other families: each call is a request of its own, and the rest is compiled.
 
 That holds for the calls that every cell needs. One under a condition or in a sum is looked up when
-it is reached.
+it is reached. Calls at neighbouring columns, as in g(n, k) - g(n, k - 1), share one request.
 
 >>> from seqgen.engine.example import terms
 >>> fibonacci = {"initial": [0, 1], "recurrence": "g(n - 1) + g(n - 2)"}
@@ -10,8 +10,10 @@ it is reached.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from functools import cache
 from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
@@ -20,10 +22,8 @@ from seqgen.engine.batch import Batch, values_of
 from seqgen.engine.composite.column import cells_of
 from seqgen.engine.composite.parts import sums_over_a_setting
 from seqgen.engine.general import reference
-from seqgen.engine.general.compiled import COMPILING, SPEEDUP
-from seqgen.engine.general.estimate import cost_on_short_numbers, growth
+from seqgen.engine.general.estimate import COMPILING, SPEEDUP, cost_on_short_numbers, growth
 from seqgen.engine.general.integers import has_whole_terms
-from seqgen.engine.general.program import Program
 from seqgen.engine.general.writer import STEPS_PER_NODE, Scope, count_nodes
 from seqgen.engine.method import Offer, Planning, Unsuited, require
 from seqgen.engine.request import Called, Formula, Request, analyse_call, blame
@@ -44,28 +44,29 @@ class Feed(NamedTuple):
     called: Called
     offer: Offer
     is_whole: bool
+    skipped: int = 0  # the cells at the start of each row that only its neighbours need
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     family = request.family
-    require(not family.is_recursive, "")
     given = family.offset + len(family.initial)
     if request.indices.start < given:
         return _after_initial_values(request, planner, ceiling, given)
     outer = request.of(request.inlined(family.body))
     with nullcontext() if isinstance(family, Formula) else family.place.blamed():
         rest, feeds = _split_off_calls(outer, planner)
-    cost = sum(feed.offer.cost for feed in feeds.values())
+    cost = sum(one.cost for one in {feed.offer for feed in feeds.values()})
     is_foreseen = bool(feeds) and all(feed.offer.is_foreseen for feed in feeds.values())
     if isinstance(rest, Name) and feeds:
-        called, alone, _ = feeds[rest.name]
+        called, alone, *_ = feeds[rest.name]
         if bool(called.request.columns) == bool(request.columns) or called.is_diagonal:
             run = (lambda: cells_of(alone)) if called.is_diagonal else alone.run
             return Offer(cost, run, is_foreseen)
     # How long the numbers are shows in the calls' costs already.
-    own = cost_on_short_numbers(outer.of(rest), planner)
-    own *= min(growth(outer), _MOST_GROWTH if feeds else math.inf)
-    is_compiled = own > COMPILING * 1.2
+    steps = cost_on_short_numbers(outer.of(rest), planner)
+    own = steps * min(growth(outer), _MOST_GROWTH if feeds else math.inf)
+    # Compiling saves nothing on a few operations, however long their numbers are.
+    is_compiled = own > COMPILING * 1.2 and steps > COMPILING / 5
     # Where balls are allowed the numbers are long, and compiling does little for those.
     cost += COMPILING + own / SPEEDUP if is_compiled and not request.precision else own
     is_simple = not any(
@@ -88,7 +89,7 @@ def _after_initial_values(request: Request, planner: Planning, ceiling: float, g
 def _split_off_calls(outer: Request, planner: Planning) -> tuple[Node, dict[str, Feed]]:
     """The formula with a name in place of each part that is a request of its own."""
     body = outer.family.body
-    feeds: dict[str, Feed] = {}
+    parts: dict[str, Called] = {}
     names: dict[Node, str] = {}
     # In a row with no cells, nothing is called.
     has_gaps = bool(outer.columns) and outer.count > 1 and not all(outer.spans())
@@ -115,11 +116,51 @@ def _split_off_calls(outer: Request, planner: Planning) -> tuple[Node, dict[str,
                 modulus=allowed.modulus, precision=allowed.precision, for_text=allowed.for_text
             )
             names[node] = f"#{len(names)}"
-            is_whole = isinstance(node, Apply) and has_whole_terms(callee(node))
-            feeds[names[node]] = Feed(called, planner.plan(part), is_whole)
+            parts[names[node]] = called._replace(request=part)
         return Name(names[node])
 
-    return split(body), feeds
+    rest, feeds = split(body), {}
+    plan = cache(lambda first, last: planner.plan(_spanning(first, last)))
+    for node, name in names.items():
+        first, last = _neighbours(called := parts[name], parts.values())
+        is_whole = isinstance(node, Apply) and has_whole_terms(callee(node))
+        skipped = called.column_shift - first.column_shift
+        feeds[name] = Feed(called, plan(first, last), is_whole, skipped)
+    return rest, feeds
+
+
+def _neighbours(called: Called, others: Iterable[Called]) -> tuple[Called, Called]:
+    """The first and the last of the calls that differ from this one by steps of one column."""
+    if called.is_diagonal or not called.request.columns:
+        return called, called
+    by_shift = {
+        other.column_shift: other
+        for other in others
+        if not other.is_diagonal
+        and other.request._replace(columns=called.request.columns) == called.request
+    }
+    low = high = called.column_shift
+    while low - 1 in by_shift:
+        low -= 1
+    while high + 1 in by_shift:
+        high += 1
+    return by_shift[low], by_shift[high]
+
+
+def _spanning(first: Called, last: Called) -> Request:
+    if not (more := last.column_shift - first.column_shift):
+        return first.request
+
+    def columns(index: int) -> range:
+        span = first.request.span(index)
+        return span and range(span.start, span.stop + more)
+
+    return first.request._replace(columns=columns)
+
+
+def _in_turn(rows: Iterator[Batch], readers: int) -> Iterator[Sequence[Number]]:
+    """Each row once for each of its readers, who take turns."""
+    return chain.from_iterable(repeat(row.values(), readers) for row in rows)
 
 
 class _Combination:
@@ -148,6 +189,8 @@ class _Combination:
 
         if not self.is_compiled:
             return lambda points: map(interpreted, points)
+        from seqgen.engine.general.program import Program
+
         program = Program(self.planner)
         integers: dict[str, float] = dict.fromkeys(self.outer.variables, -math.inf)
         integers |= {"n": self.outer.indices.start}
@@ -166,14 +209,18 @@ class _Combination:
         return compiled
 
     def _streams(self) -> list[Iterator[Any]]:
-        return [
-            values_of(cells_of(offer))
-            if called.is_diagonal
-            else offer.run()
-            if called.request.columns
-            else values_of(offer.run())
-            for called, offer, _ in self.feeds.values()
-        ]
+        """For each feed its terms, or its rows as sequences of cells."""
+        streams: list[Iterator[Any]] = []
+        shared: dict[Offer, Iterator[Sequence[Number]]] = {}
+        readers = Counter(feed.offer for feed in self.feeds.values())
+        for called, offer, _, _ in self.feeds.values():
+            if called.is_diagonal or not called.request.columns:
+                streams.append(values_of(cells_of(offer) if called.is_diagonal else offer.run()))
+                continue
+            if offer not in shared:
+                shared[offer] = _in_turn(offer.run(), readers[offer])
+            streams.append(shared[offer])
+        return streams
 
     def terms(self) -> Iterator[Batch]:
         cells_at, count = self._function(), 1
@@ -201,8 +248,8 @@ class _Combination:
         for n, span, *fed in zip(outer.indices, outer.spans(), *self._streams(), strict=False):
             self.planner.budget.spend(len(span) * self.steps)
             columns: list[Iterable[Any]] = [
-                chain(one.values(), repeat(0)) if isinstance(one, Batch) else repeat(one)
-                for one in fed
+                chain(one[feed.skipped :], repeat(0)) if isinstance(one, Sequence) else repeat(one)
+                for one, feed in zip(fed, self.feeds.values(), strict=True)
             ]
             points = zip(repeat(n), span, *columns)
             yield Batch(list(cells_at(self.planner.gauge.counting(points, len(span)))), True)

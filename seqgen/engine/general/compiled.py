@@ -9,34 +9,31 @@ over to the interpreter, which alone says whether the error matters.
 """
 
 from collections.abc import Generator, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 
 from seqgen.catalog.structure import always_steps_back, row_window, window
 from seqgen.engine.batch import Batch
-from seqgen.engine.general.estimate import interpreted_cost
+from seqgen.engine.general.estimate import COMPILING, SPEEDUP, interpreted_cost
 from seqgen.engine.general.program import Memo, Program
 from seqgen.engine.general.short_terms import list_filler
-from seqgen.engine.method import Offer, Planning, handing_over, require
+from seqgen.engine.method import Offer, Planning, handing_over
 from seqgen.engine.request import Request
 from seqgen.errors import SeqgenError
 
-SPEEDUP = 4
-COMPILING = 15_000
 _LONGEST_BATCH = 1 << 14
 _FEWEST_IN_A_LIST = 20
 _BYTES_IN_A_LIST, _BYTES_IN_A_MEMO = 40, 90
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.family.is_recursive, "")
     cost = COMPILING + interpreted_cost(request, planner) / SPEEDUP
     return Offer(cost, lambda: _batches(request, Program(planner)), False)
 
 
 def _batches(request: Request, program: Program) -> Iterator[Batch]:
     family = request.family
-    with handing_over():
+    with handing_over(), closing(program):
         memo = program.filling(family, request.at(None))
         if request.columns is None and _runs_upwards(request, program):
             yield from _upwards(request, program, memo)

@@ -14,6 +14,7 @@ from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.nodes import Apply, Call, Coefficient, Loop, Node, free_names
 
+COMPILING, SPEEDUP = 15_000, 4  # what compiling a definition costs, and gains
 _ADDITIONS_PER_NODE = 3
 _NODES_PER_CELL, _NODES_PER_FUNCTION = 12, 30
 _ROWS_THAT_DOUBLE_THE_COST = 2000

@@ -51,6 +51,11 @@ class Program:
         self._held_bytes = self._bytes_after_release = 0.0
         self._longest_bits = 0
 
+    def close(self) -> None:
+        """Free the cells now. A memo and its code refer to each other, so they would linger."""
+        for memo in self._memos.values():
+            memo.clear()
+
     def function(self, node: Node, scope: Scope) -> Callable[..., Number]:
         """`node` as a function of the variables. It is to be called within `settled`."""
         writer = Writer(self)

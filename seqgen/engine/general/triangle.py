@@ -16,8 +16,7 @@ from typing import Any
 
 from seqgen.catalog.family import callee, calls_in
 from seqgen.engine.batch import Batch
-from seqgen.engine.general.compiled import COMPILING
-from seqgen.engine.general.estimate import growth
+from seqgen.engine.general.estimate import COMPILING, growth
 from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.general.program import Program
 from seqgen.engine.general.writer import STEPS_PER_NODE, Scope, Writer, count_nodes
@@ -36,7 +35,6 @@ _NOT_THIS_KIND = "not a recurrence on cells at fixed distances in earlier rows"
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     family = request.family
-    require(request.columns and family.is_recursive, "")
     moving = {family.args[0], request.column_name}
     require(all(moving.isdisjoint(one.names) for one in family.domain), _NOT_THIS_KIND)
     triangle = _Triangle(request, planner)

@@ -41,7 +41,6 @@ class Recurrence(NamedTuple):
 
 def recurrence_of(request: Request, planner: Planning) -> Recurrence:
     family = request.family
-    require(request.columns is None and request.indices.step == 1 and family.is_recursive, "")
 
     def read() -> Recurrence:
         require(all(family.args[0] not in one.names for one in family.domain), _NOT_HOLONOMIC)

@@ -120,7 +120,6 @@ class _Blocks(NamedTuple):
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns and request.count == 1 and request.runs_along_axis, "")
     span, other = request.span(request.last), second_axis(request)
     require(span and (other or len(span) == 1), "")
     series = series_of(request.family, with_second_axis(request), planner)

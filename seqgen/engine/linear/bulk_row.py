@@ -12,7 +12,7 @@ from flint import arb, arb_poly, ctx
 from seqgen.engine.linear import cost
 from seqgen.engine.linear.cascade import reach
 from seqgen.engine.linear.far_row import far_rows, working_precision
-from seqgen.engine.linear.view import hold, table_view
+from seqgen.engine.linear.view import hold, view_of
 from seqgen.engine.method import Planning, require
 from seqgen.engine.request import Request
 
@@ -57,7 +57,7 @@ class _Bulk:
 
 def bulk_of_row(request: Request, planner: Planning) -> tuple[int, list[arb], arb]:
     """The first column kept, the cells from there on, and a bound on the sum of all the others."""
-    view = cascade, rows, _ = table_view(request, planner, _MOST_SOLVING)
+    view = cascade, rows, _ = view_of(request, planner, _MOST_SOLVING)
     require(cost.steepness(cascade) < float("inf") and 0 < cascade.order <= _LARGEST_ORDER, "")
     require(rows.start > reach(cascade.source), "")
     precision, budget = working_precision(request), planner.budget

@@ -46,7 +46,6 @@ class _Monomial(NamedTuple):
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns and request.runs_along_axis, "")
     is_one_column = request.width == 1 and request.count <= _MOST_ROWS
     require(second_axis(request) or is_one_column, "")
     series = series_of(request.family, with_second_axis(request), planner)

@@ -20,17 +20,15 @@ from seqgen.engine.linear import cost
 from seqgen.engine.linear.cascade import Cascade, reach
 from seqgen.engine.linear.jump import settled_row
 from seqgen.engine.linear.rows import stepped_rows
-from seqgen.engine.linear.view import View, admit, hold, table_view, working_modulus
+from seqgen.engine.linear.view import View, admit, hold, view_of, working_modulus
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 
 _LARGEST_ORDER = 400
-_MOST_ROWS = 2000
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns and request.indices.step == 1 and request.count <= _MOST_ROWS, "")
-    view = cascade, rows, solving = table_view(request, planner, ceiling)
+    view = cascade, rows, solving = view_of(request, planner, ceiling)
     order, count = cascade.order, request.count
     require(cost.steepness(cascade) < math.inf, "the recurrence runs within a row")
     require(0 < order <= _LARGEST_ORDER, "the recurrence reaches too far back")

@@ -10,7 +10,7 @@ from seqgen.engine.linear.rings import Ring, combine, exactly, weighted
 
 # A pipeline nests one C call for each operand, so a long one is run in pieces.
 LONGEST_PIPELINE = 200
-_CHUNK_BITS = 2**24
+_CHUNK_BITS = 2**22
 
 
 class Filter:

@@ -20,14 +20,13 @@ from seqgen.engine.batch import Batch
 from seqgen.engine.linear import cost
 from seqgen.engine.linear.cascade import Cascade, Tap, reach
 from seqgen.engine.linear.packing import unpacked
-from seqgen.engine.linear.view import admit, hold, table_view
+from seqgen.engine.linear.view import admit, hold, view_of
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.columns and request.count == request.width == 1, "")
-    view = cascade, (row,), solving = table_view(request, planner, ceiling)
+    view = cascade, (row,), solving = view_of(request, planner, ceiling)
     stages, (column,) = cascade.in_order, request.span(request.last)
     is_plain = len(stages) == 1 and all(tap.lag for tap in stages[0])
     require(is_plain, "the generating function has several denominators")

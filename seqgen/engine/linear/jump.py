@@ -23,7 +23,7 @@ from seqgen.engine.linear.cascade import Cascade, Tap, characteristic, polynomia
 from seqgen.engine.linear.filters import stream
 from seqgen.engine.linear.powering import SHORT_POLYNOMIAL, power_of_x
 from seqgen.engine.linear.stream import batches, working_bits
-from seqgen.engine.linear.view import View, admit, hold, sequence_view, working_modulus
+from seqgen.engine.linear.view import View, admit, hold, view_of, working_modulus
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 
@@ -31,7 +31,7 @@ _LARGEST_SYSTEM = 150
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    view = cascade, rows, solving = sequence_view(request, planner, ceiling)
+    view = cascade, rows, solving = view_of(request, planner, ceiling)
     require(cascade.order and rows.start > reach(cascade.source), "no term lies far enough")
     if request.precision:
         return _in_balls(request, view, planner)

@@ -21,12 +21,10 @@ from seqgen.engine.linear.view import admit, view_of
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 
-_MOST_CELLS = 100
 _MOST_LONG_TAPS = 6
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    require(request.count * request.width <= _MOST_CELLS, "")
     view = cascade, rows, solving = view_of(request, planner, ceiling)
     require(len(cascade.stages) == 1, "the generating function has several denominators, or none")
     short, long = _split(cascade)

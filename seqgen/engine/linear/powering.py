@@ -30,7 +30,9 @@ def power_of_x(exponent: int, modulus: fmpz_poly, residues: int = 0, in_balls: b
     taps = [(power, weight) for power, weight in enumerate(modulus.coeffs()[:-1]) if weight]
     result: Any = arb_poly([1]) if in_balls else fmpz_poly([1])
     for bit in f"{exponent:b}":
-        result = (result * result).left_shift(int(bit))
+        result *= result
+        if bit == "1":
+            result = result.left_shift(1)
         if result.degree() >= modulus.degree():
             result = _reduce(result, modulus, taps, residues)
     return result

@@ -20,7 +20,7 @@ from seqgen.engine.linear import cost
 from seqgen.engine.linear.cascade import Cascade, Stage, Tap, reach
 from seqgen.engine.linear.filters import LONGEST_PIPELINE, Filter
 from seqgen.engine.linear.rings import EMPTY, Ring, Row, combine, exactly, ring_for, weighted
-from seqgen.engine.linear.view import FAR, View, admit, hold, table_view
+from seqgen.engine.linear.view import FAR, View, admit, hold, view_of
 from seqgen.engine.method import Offer, Planning
 from seqgen.engine.request import Request
 
@@ -30,7 +30,7 @@ _ADDITIONS_PER_ROW = 50
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    view = cascade, rows, solving = table_view(request, planner, ceiling)
+    view = cascade, rows, solving = view_of(request, planner, ceiling)
     spans = [span for span in map(request.span, _sample(request.indices)) if span]
     last = min(max((span[-1] for span in spans), default=0), cost.widest(cascade, rows[-1]), FAR)
     first = min((span.start for span in spans[-1:]), default=0)
@@ -67,15 +67,15 @@ def _batches(request: Request, view: View, bits: float, planner: Planning) -> It
             for span, texts in zip(spans, printed, strict=False):
                 yield Batch(texts[span.start : span.stop])
             return
-    edge = -math.inf
-    if slope < math.inf:
-        pairs = zip(rows, spans, strict=True)
-        edge = min((span.start - slope * row for row, span in pairs if span), default=0)
+    # Without a bound on the slope, any column can reach any other.
+    rise, run = slope.as_integer_ratio() if slope < math.inf else (0, 0)
+    pairs = zip(rows, spans, strict=True)
+    edge = min((run * span.start - rise * row for row, span in pairs if span), default=0)
     ring = ring_for(bits, is_printing)
 
     def least(row: int) -> int:
         """The first column that can still reach one that is asked for."""
-        return max(0, math.floor(edge + slope * row)) if edge > -math.inf else 0
+        return max(0, (edge + rise * row) // run) if run else 0
 
     table = planner.gauge.counting(stepped_rows(cascade, rows.stop, ring, limit, least), rows.stop)
     for number, span, row in zip(

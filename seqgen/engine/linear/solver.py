@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
 
 from flint import fmpq_mpoly
 
@@ -177,9 +176,12 @@ def _require_well_founded(cycle: list[Instance], equations: dict[Instance, Form]
                     raise NotLinear("the recurrence looks ahead")
                 if lag == 0 and not any(term.shift[1:]):
                     in_place[member].append(term.target)
+    if not any(in_place.values()):
+        return
+    from graphlib import CycleError, TopologicalSorter
+
     try:
-        if any(in_place.values()):
-            TopologicalSorter(in_place).prepare()
+        TopologicalSorter(in_place).prepare()
     except CycleError:
         raise NotLinear from None
 

@@ -15,7 +15,7 @@ from seqgen.engine.linear import cost
 from seqgen.engine.linear.cascade import Cascade
 from seqgen.engine.linear.filters import stream
 from seqgen.engine.linear.rings import ring_for
-from seqgen.engine.linear.view import admit, hold, sequence_view, working_modulus
+from seqgen.engine.linear.view import admit, hold, view_of, working_modulus
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 
@@ -25,7 +25,7 @@ _FAR_FOR_BALLS = 10**5
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     require(not request.precision or request.indices.start < _FAR_FOR_BALLS, "slower")
-    view = cascade, rows, solving = sequence_view(request, planner, ceiling)
+    view = cascade, rows, solving = view_of(request, planner, ceiling)
     bits = working_bits(request, cascade, rows[-1])
     admit(view, bits, request.count, planner.budget)
     hold(2 * cascade.order, bits, planner.budget)

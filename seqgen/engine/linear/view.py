@@ -82,16 +82,6 @@ def view_of(request: Request, planner: Planning, ceiling: float) -> View:
     return View(cascade, rows, solving)
 
 
-def sequence_view(request: Request, planner: Planning, ceiling: float) -> View:
-    require(request.columns is None and request.indices.step == 1, "")
-    return view_of(request, planner, ceiling)
-
-
-def table_view(request: Request, planner: Planning, ceiling: float) -> View:
-    require(request.columns, "")
-    return view_of(request, planner, ceiling)
-
-
 def admit(view: View, bits: float, cells: float, budget: Budget) -> None:
     """Refuse terms that would be too long, singly or all together."""
     if view.cascade.scale != 1:

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 
 from seqgen.engine.batch import Batch
 from seqgen.engine.general import reference
-from seqgen.engine.general.compiled import SPEEDUP
+from seqgen.engine.general.estimate import SPEEDUP
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Request
 from seqgen.errors import LimitError, SeqgenError
@@ -27,10 +27,8 @@ _SHARE_OF_DOUBLING = 0.6
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
     family = request.family
-    outside = list(_outside_series(family.body))
-    require(any(isinstance(part, Coefficient) for part in outside), "")
     require(not family.is_recursive, "the series is part of a recurrence")
-    require(not any(isinstance(part, Apply) for part in outside), "")
+    require(not any(isinstance(part, Apply) for part in _outside_series(family.body)), "")
     require(request.count * request.width > 1, "")
     in_order = reference.offer(request, planner, ceiling)
 

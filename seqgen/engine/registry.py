@@ -1,0 +1,157 @@
+"""The engine's methods: for each, the kind of request that it takes, and the price of asking it.
+
+The planner reads both here, so that it imports only the modules that may serve.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from seqgen.catalog.structure import axes
+from seqgen.engine.request import Request
+from seqgen.formula.nodes import Chain, Coefficient, Loop, walk
+
+_FEW_CELLS, _FEW_ROWS = 100, 2000
+
+
+class Method(NamedTuple):
+    module: str
+    name: str
+    takes: Callable[[Request], bool]  # `offer` is called for no other request
+    asking: float  # about what it costs to get its offer
+    uses_flint: bool = True
+    is_fallback: bool = False  # it cannot beat a method whose cost is foreseen
+
+    @property
+    def path(self) -> str:
+        return f"seqgen.engine.{self.module}"
+
+    @property
+    def is_composite(self) -> bool:
+        return self.module.startswith(("composite.", "balls."))
+
+
+def _anything(request: Request) -> bool:
+    return True
+
+
+def _terms(request: Request) -> bool:
+    return request.columns is None
+
+
+def _rows(request: Request) -> bool:
+    return request.columns is not None
+
+
+def _consecutive_terms(request: Request) -> bool:
+    return _terms(request) and request.indices.step == 1
+
+
+def _strided_terms(request: Request) -> bool:
+    return _terms(request) and request.indices.step > 1
+
+
+def _recurring_terms(request: Request) -> bool:
+    return _consecutive_terms(request) and request.family.is_recursive
+
+
+def _summed_terms(request: Request) -> bool:
+    return _terms(request) and isinstance(request.family.body, Loop) and request.is_by_formula
+
+
+def _several_rows(request: Request) -> bool:
+    return _rows(request) and request.count > 1
+
+
+def _recurring_rows(request: Request) -> bool:
+    return _rows(request) and request.family.is_recursive
+
+
+def _slices(request: Request) -> bool:
+    """Rows of a recurrence in several variables, of which all but one are held fixed."""
+    is_swept = _rows(request) and request.runs_along_axis
+    return is_swept and (request.width == 1 or len(axes(request.family)) > 1)
+
+
+def _one_slice(request: Request) -> bool:
+    return _slices(request) and request.count == 1
+
+
+def _one_cell(request: Request) -> bool:
+    return _rows(request) and request.count == request.width == 1
+
+
+def _few_cells(request: Request) -> bool:
+    return request.count <= _FEW_CELLS and request.count * request.width <= _FEW_CELLS
+
+
+def _later_terms(request: Request) -> bool:
+    return _consecutive_terms(request) and request.indices.start > request.family.offset
+
+
+def _later_rows(request: Request) -> bool:
+    indices, is_few = request.indices, request.count <= _FEW_ROWS
+    return _rows(request) and is_few and indices.step == 1 and indices.start > request.family.offset
+
+
+def _residues(request: Request) -> bool:
+    body = request.family.body
+    return bool(request.modulus) or (isinstance(body, Chain) and body.operators[-1] == "%")
+
+
+def _with_closed_forms(request: Request) -> bool:
+    return bool(request.family.closed_forms)
+
+
+def _series(request: Request) -> bool:
+    return any(isinstance(part, Coefficient) for part in walk(request.family.body))
+
+
+def _recurrence(request: Request) -> bool:
+    return request.family.is_recursive
+
+
+def _formula(request: Request) -> bool:
+    return not request.family.is_recursive
+
+
+def _formula_in_balls(request: Request) -> bool:
+    return bool(request.precision) and request.is_by_formula
+
+
+REFERENCE = Method("general.reference", "the definition, interpreted", _anything, 0, False)
+# Those that are often best come first, so that the others can give up early.
+METHODS = (
+    Method("composite.residues", "residues all the way", _residues, 0, False),
+    Method("composite.strides", "every so many terms of the sequence", _strided_terms, 5000, False),
+    Method("composite.column", "a column of the table", _terms, 10_000),
+    Method("linear.blocks", "alternating blocks", _one_slice, 100_000),
+    Method("linear.differential", "the differential equation of a column", _slices, 100_000),
+    Method("linear.stream", "the linear recurrence, term by term", _consecutive_terms, 10_000),
+    Method("linear.rows", "the linear recurrence, row by row", _rows, 10_000),
+    Method("linear.jump", "a jump by powering", _later_terms, 3000),
+    Method("linear.far_row", "a row by powering", _later_rows, 3000),
+    Method("linear.halving", "half the table", _one_cell, 10_000),
+    Method("linear.multinomial", "a sum of multinomial coefficients", _few_cells, 1000),
+    Method("holonomic.splitting", "binary splitting", _recurring_terms, 20_000, is_fallback=True),
+    Method("holonomic.stream", "the holonomic recurrence, term by term", _recurring_terms, 50_000),
+    Method("composite.closed_forms", "a closed form", _with_closed_forms, 5000, False),
+    Method("series.expansion", "one expansion of the power series", _series, 2000),
+    Method("balls.termwise", "the formula, in balls", _formula_in_balls, 3000),
+    Method(
+        "composite.termwise", "the formula, over the terms that it calls", _formula, 8000, False
+    ),
+    Method("composite.row_sums", "sums along the rows of a table", _summed_terms, 10_000, False),
+    Method("composite.column_sums", "a sum of whole sequences", _summed_terms, 10_000, False),
+    Method("composite.by_rows", "each row by itself", _several_rows, 20_000, False),
+    Method("composite.by_columns", "each column as a sequence", _rows, 20_000, False),
+    Method(
+        "general.triangle",
+        "the triangle's recurrence, row by row",
+        _recurring_rows,
+        50_000,
+        is_fallback=True,
+    ),
+    Method(
+        "general.compiled", "the definition, compiled", _recurrence, 20_000, False, is_fallback=True
+    ),
+)
