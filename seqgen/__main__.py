@@ -1,10 +1,14 @@
-"""The entry point, for `seqgen` and `python -m seqgen`."""
+"""The entry points: `script` for `seqgen`, and `main` for `python -m seqgen`."""
 
 import gc
 import os
 
 
-def main() -> None:
+def script() -> None:
+    main(owns_process=True)
+
+
+def main(owns_process: bool = False) -> None:
     # Imports and terms make many objects and almost no cycles, so frequent collection only costs.
     gc.set_threshold(100_000)
     # No linear algebra is done, and a pool of threads would slow the import of NumPy.
@@ -14,7 +18,7 @@ def main() -> None:
     try:
         from seqgen.cli.main import run
 
-        run()
+        run(owns_process)
     except KeyboardInterrupt:
         # It came before the command line could answer it.
         raise SystemExit(130) from None

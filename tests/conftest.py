@@ -155,12 +155,12 @@ def run_json(run):
 
 @pytest.fixture
 def spawn():
-    """Start the command line as a process of its own."""
-    started = []
+    """Start the command line as a process of its own, by its script where that is installed."""
+    started, script = [], shutil.which("seqgen", path=Path(sys.executable).parent)
 
     def start(*args, **options):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        command = [sys.executable, "-m", "seqgen", *map(str, args)]
+        command = [*([script] if script else [sys.executable, "-m", "seqgen"]), *map(str, args)]
         started.append(subprocess.Popen(command, **pipes | options))
         return started[-1]
 

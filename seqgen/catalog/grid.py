@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
-from graphlib import CycleError, TopologicalSorter
 
 from seqgen.errors import SeqgenError
 from seqgen.formula.compiler import Compiler, Variables, loop_range
@@ -92,6 +91,8 @@ def _in_order(names: Collection[str], grid: Mapping[str, str]) -> list[str]:
     order = [name for name in grid if name in needs]
     if all(needs[name] <= set(order[:place]) for place, name in enumerate(order)):
         return order
+    from graphlib import CycleError, TopologicalSorter
+
     try:
         return list(TopologicalSorter({name: sorted(needs[name]) for name in order}).static_order())
     except CycleError:

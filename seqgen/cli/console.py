@@ -58,8 +58,8 @@ def _blocks(pieces: Iterable[Piece]) -> Iterator[Callable[[], bytes]]:
 
 
 def _encoded(batch: list[Piece]) -> bytes:
-    texts = [piece if isinstance(piece, str) else piece.render() for piece in batch]
-    return "".join(texts).encode(errors="replace")
+    texts = (piece if isinstance(piece, str) else piece.render() for piece in batch)
+    return b"".join([text.encode(errors="replace") for text in texts])
 
 
 def _write_all(stream: BinaryIO, content: bytes) -> None:

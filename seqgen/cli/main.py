@@ -1,11 +1,12 @@
 """The `seqgen` command: finds the subcommand, and turns every failure into a message."""
 
+import atexit
 import importlib
 import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, NoReturn
 
 import click
@@ -128,8 +129,30 @@ def cli() -> None:
     """
 
 
-def run() -> None:
-    # Unwind as on Ctrl-C, so that scratch files are removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # On Windows, click would take the formula "2*n" for a pattern of file names.
-    cli(prog_name="seqgen", windows_expand_args=False)
+@contextmanager
+def _leaving_quickly() -> Iterator[None]:
+    """End the process without freeing its objects one by one, a twentieth of a small request."""
+    statuses: list[int] = []
+
+    def leave() -> None:
+        # Python's own ending deals with a stream that is full, closed or absent.
+        with suppress(OSError, ValueError, AttributeError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if statuses:
+                os._exit(statuses[0])
+
+    atexit.register(leave)  # before any other clean-up is, so that it runs after them
+    try:
+        yield
+    except SystemExit as ending:
+        statuses += [ending.code] if isinstance(ending.code, int) else []
+        raise
+
+
+def run(owns_process: bool = False) -> None:
+    with _leaving_quickly() if owns_process else nullcontext():
+        # Unwind as on Ctrl-C, so that scratch files are removed.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        # On Windows, click would take the formula "2*n" for a pattern of file names.
+        cli(prog_name="seqgen", windows_expand_args=False)

@@ -8,7 +8,6 @@ from seqgen.formula import arithmetic, nodes
 from seqgen.formula.arithmetic import finite, integer, loop_range
 from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.nodes import Apply, Call, Chain, Coefficient, Literal, Loop, Name, Node, Unary
-from seqgen.formula.primes import divisors
 from seqgen.formula.signatures import is_real
 from seqgen.formula.values import INF, Value, length
 from seqgen.limits import Budget
@@ -222,6 +221,8 @@ class Closures:
         def indices(variables: Variables) -> Sequence[int]:
             first, last = low(variables), high(variables)
             if term is not None:
+                from seqgen.formula.primes import divisors
+
                 number = finite(max(last, 0), "an upper bound")
                 found = divisors(number, budget) if isinstance(number, int) else []
                 budget.spend(len(found) * size)

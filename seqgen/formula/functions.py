@@ -5,10 +5,10 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial, reduce
+from importlib import import_module
 from typing import NamedTuple
 
 from seqgen.errors import SeqgenError
-from seqgen.formula import counting, primes
 from seqgen.formula.arithmetic import (
     BITS_PER_STEP,
     add,
@@ -29,10 +29,19 @@ _NATIVE_BITS = 32_000
 
 
 class Function(NamedTuple):
-    compute: Callable[..., Value]  # takes the budget first
+    source: Callable[..., Value] | str  # or its module and name, to be imported on first use
     arity: int
     takes_more: bool = False
     optional: int = 0
+
+    @property
+    def compute(self) -> Callable[..., Value]:
+        """It takes the budget first."""
+        if not isinstance(self.source, str):
+            return self.source
+        module, name = self.source.split(".")
+        found: Callable[..., Value] = getattr(import_module(f"seqgen.formula.{module}"), name)
+        return found
 
 
 def _floor(budget: Budget, value: Value) -> int:
@@ -135,34 +144,34 @@ FUNCTIONS = {
     **_bitwise("bitand", operator.and_, 2),
     **_bitwise("bitor", operator.or_, 2),
     **_bitwise("bitxor", operator.xor, 2),
-    "binomial": Function(counting.binomial, 2),
-    "factorial": Function(counting.factorial, 1),
-    "multifactorial": Function(counting.multifactorial, 2),
-    "fibonacci": Function(counting.fibonacci, 1),
-    "lucas": Function(counting.lucas, 1),
-    "catalan": Function(counting.catalan, 1),
-    "bell": Function(counting.bell, 1),
-    "partitions": Function(counting.partitions, 1),
-    "stirling1": Function(counting.stirling1, 2),
-    "stirling2": Function(counting.stirling2, 2),
-    "eulerian": Function(counting.eulerian, 2),
-    "bernoulli": Function(counting.bernoulli, 1),
-    "euler": Function(counting.euler, 1),
-    "harmonic": Function(counting.harmonic, 1, optional=1),
-    "sigma": Function(primes.sigma, 1, optional=1),
-    "tau": Function(primes.tau, 1),
-    "phi": Function(primes.phi, 1),
-    "mu": Function(primes.mu, 1),
-    "omega": Function(primes.omega, 1),
-    "bigomega": Function(primes.bigomega, 1),
-    "rad": Function(primes.rad, 1),
-    "lpf": Function(primes.lpf, 1),
-    "gpf": Function(primes.gpf, 1),
-    "prime": Function(primes.prime, 1),
-    "primepi": Function(primes.primepi, 1),
-    "nextprime": Function(primes.nextprime, 1),
-    "prevprime": Function(primes.prevprime, 1),
-    "isprime": Function(primes.isprime, 1),
-    "valuation": Function(primes.valuation, 2),
-    "kronecker": Function(primes.kronecker, 2),
+    "binomial": Function("counting.binomial", 2),
+    "factorial": Function("counting.factorial", 1),
+    "multifactorial": Function("counting.multifactorial", 2),
+    "fibonacci": Function("counting.fibonacci", 1),
+    "lucas": Function("counting.lucas", 1),
+    "catalan": Function("counting.catalan", 1),
+    "bell": Function("counting.bell", 1),
+    "partitions": Function("counting.partitions", 1),
+    "stirling1": Function("counting.stirling1", 2),
+    "stirling2": Function("counting.stirling2", 2),
+    "eulerian": Function("counting.eulerian", 2),
+    "bernoulli": Function("counting.bernoulli", 1),
+    "euler": Function("counting.euler", 1),
+    "harmonic": Function("counting.harmonic", 1, optional=1),
+    "sigma": Function("primes.sigma", 1, optional=1),
+    "tau": Function("primes.tau", 1),
+    "phi": Function("primes.phi", 1),
+    "mu": Function("primes.mu", 1),
+    "omega": Function("primes.omega", 1),
+    "bigomega": Function("primes.bigomega", 1),
+    "rad": Function("primes.rad", 1),
+    "lpf": Function("primes.lpf", 1),
+    "gpf": Function("primes.gpf", 1),
+    "prime": Function("primes.prime", 1),
+    "primepi": Function("primes.primepi", 1),
+    "nextprime": Function("primes.nextprime", 1),
+    "prevprime": Function("primes.prevprime", 1),
+    "isprime": Function("primes.isprime", 1),
+    "valuation": Function("primes.valuation", 2),
+    "kronecker": Function("primes.kronecker", 2),
 }

@@ -1,7 +1,5 @@
 """The tree of a formula, and ways to walk it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol, TypeAlias
@@ -37,21 +35,21 @@ class Unary(NamedTuple):
     """`-a`, `not a`, or the Iverson bracket `[a]`, whose operator is `[]`."""
 
     operator: str
-    operand: Node
+    operand: "Node"
 
 
 class Chain(NamedTuple):
     """Operands joined by operators of one precedence. Flat, so a long sum is not deep."""
 
     operators: tuple[str, ...]
-    operands: tuple[Node, ...]
+    operands: tuple["Node", ...]
 
 
 class Call(NamedTuple):
     """A call as written. Once names are resolved, only built-in functions remain as calls."""
 
     name: str
-    args: tuple[Node, ...]
+    args: tuple["Node", ...]
     keywords: tuple[str, ...] = ()  # the names of the last arguments
 
 
@@ -59,7 +57,7 @@ class Apply(NamedTuple):
     """A family with every argument, in order."""
 
     family: Target
-    args: tuple[Node, ...]
+    args: tuple["Node", ...]
 
 
 class Loop(NamedTuple):
@@ -67,17 +65,17 @@ class Loop(NamedTuple):
 
     kind: str
     variable: str
-    low: Node
-    high: Node
-    body: Node
+    low: "Node"
+    high: "Node"
+    body: "Node"
 
 
 class Coefficient(NamedTuple):
     """`coeff(series, x=n, y=m)`: a coefficient of a power series."""
 
-    series: Node
+    series: "Node"
     variables: tuple[str, ...]
-    exponents: tuple[Node, ...]
+    exponents: tuple["Node", ...]
 
 
 Node: TypeAlias = Literal | Name | Unary | Chain | Call | Apply | Loop | Coefficient

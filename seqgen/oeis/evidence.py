@@ -1,8 +1,7 @@
 """Published terms, in full or as digests, and their comparison with computed ones by index."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple, TypeVar
 
 from seqgen.oeis.bfile import BFile
@@ -106,6 +105,8 @@ def from_bfile(bfile: BFile) -> Evidence:
 
 def digest(indices: Sequence[int], values: Sequence[str]) -> str:
     """128 bits of the SHA-256 of these lines of a strict b-file."""
+    import hashlib
+
     lines = "".join([f"{n} {value}\n" for n, value in zip(indices, values, strict=True)])
     return hashlib.sha256(lines.encode()).hexdigest()[:32]
 
@@ -129,12 +130,20 @@ def compare(evidence: Evidence, indices: range, computed: Sequence[str]) -> Comp
         for n in listed
         if (published := evidence.values[n - start]) != (mine := computed[n - known.start])
     ]
-    left = set(evidence.within(indices.start, indices.stop - 1)).difference(listed)
+    asked = evidence.within(indices.start, indices.stop - 1)
+    is_left = bytearray([True]) * len(asked)
+
+    def cross_off(stretch: range) -> None:
+        is_left[stretch.start - asked.start : stretch.stop - asked.start] = bytes(len(stretch))
+
+    if listed:
+        cross_off(listed)
     for stretch, expected in evidence.hashed():
-        if stretch.start in left and stretch[-1] in known:
-            left.difference_update(stretch)
+        if stretch.start in asked and is_left[stretch.start - asked.start] and stretch[-1] in known:
+            cross_off(stretch)
             if digest(evidence.in_entry(stretch), _cut(computed, known, stretch)) != expected:
                 differences.append(Difference(stretch))
+    left = list(compress(asked, is_left))
     # No published term is a fraction, whatever else is known of it.
     differences += [
         Difference(range(n, n + 1), None, computed[n - known.start])
@@ -142,7 +151,7 @@ def compare(evidence: Evidence, indices: range, computed: Sequence[str]) -> Comp
         if n in known and "/" in computed[n - known.start]
     ]
     differences.sort(key=lambda difference: difference.indices.start)
-    return Comparison(differences, stretches(sorted(left)))
+    return Comparison(differences, stretches(left))
 
 
 def is_cut_off(evidence: Evidence, difference: Difference) -> bool:

@@ -68,3 +68,21 @@ def latex_table(heads: Sequence[Cell], rows: Iterable[Sequence[Cell]]) -> Iterat
             f"the table is about {width:,.0f} pt wide, and an article's line {_LINE_WIDTH} pt, so "
             "it will run into the margin or off the page; print fewer terms, or turn the page"
         )
+
+
+def latex_columns(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """Each row is n, and then a term under each heading."""
+    heads = [Cell("$n$", 6), *map(text_cell, headings)]
+    return latex_table(heads, (list(map(term_cell, row)) for row in rows))
+
+
+def latex_triangle(rows: Sequence[tuple[int, int, Sequence[object]]], by: str) -> Iterator[str]:
+    """Each row is its n, its first column and its cells."""
+    least = min(start for _, start, _ in rows)
+    columns = range(least, max(least + 1, *(start + len(cells) for _, start, cells in rows)))
+    corner = Cell(rf"$n$ \textbackslash{{}} \textit{{{latex(by)}}}", 18 + 5 * len(by))
+    lines = (
+        [term_cell(n), *[BLANK] * (start - least), *map(term_cell, cells)]
+        for n, start, cells in rows
+    )
+    return latex_table([corner, *map(term_cell, columns)], lines)

@@ -82,13 +82,13 @@ def tally(items: list[Item], names: dict[str, tuple[str, str]]) -> tuple[dict[st
 
 def _distinct_terms(verdicts: Sequence[Verdict]) -> dict[str, int]:
     """By kind of evidence. A term that several claims reach is counted once."""
-    cells: dict[tuple[str, str], set[int]] = {}
+    cells: dict[tuple[str, str], list[Sequence[int]]] = {}
     for verdict in verdicts:
         if verdict.cells:
-            cells.setdefault((verdict.evidence, verdict.claim.entry), set()).update(verdict.cells)
+            cells.setdefault((verdict.evidence, verdict.claim.entry), []).append(verdict.cells)
     totals: Counter[str] = Counter()
-    for (kind, _), indices in sorted(cells.items()):
-        totals[kind] += len(indices)
+    for (kind, _), claimed in sorted(cells.items()):
+        totals[kind] += len(set().union(*claimed) if claimed[1:] else claimed[0])
     return dict(totals)
 
 

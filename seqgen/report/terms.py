@@ -9,12 +9,10 @@ from typing import NamedTuple, cast
 from seqgen.errors import SeqgenError, excerpt
 from seqgen.oeis.rules import cut_for_bfile, cut_for_data
 from seqgen.report.deferred_text import Deferred, Piece
-from seqgen.report.escaping import latex, spreadsheet_cell
-from seqgen.report.latex_tables import BLANK, Cell, latex_table, term_cell, text_cell
+from seqgen.report.escaping import spreadsheet_cell
 
 FORMATS = ("data", "bfile", "csv", "spreadsheet", "json", "latex")
-_GROUP_CHARACTERS = 1 << 19
-_N = Cell("$n$", 6)
+_GROUP_CHARACTERS = 1 << 17
 
 Row = tuple[int, int, Sequence[object]]  # its n, its first column and its cells
 
@@ -133,8 +131,9 @@ def format_terms(terms: Iterable[object], name: str, first: int, style: str) -> 
         yield from _json_terms(terms)
         yield "\n"
     elif style == "latex":
-        rows = (list(map(term_cell, row)) for row in enumerate(terms, first))
-        yield from latex_table([_N, text_cell(name)], rows)
+        from seqgen.report.latex_tables import latex_columns
+
+        yield from latex_columns([name], enumerate(terms, first))
     else:
         yield from (_deferred(_listed, cells, "," * (n != first), ",", "") for n, cells in groups)
         yield "\n"
@@ -156,8 +155,9 @@ def format_columns(columns: Sequence[Column], indices: range, style: str) -> Ite
             yield from _json_terms(terms)
         yield "\n]}\n"
     elif style == "latex":
-        heads = [_N, *(text_cell(column.heading) for column in columns)]
-        yield from latex_table(heads, (list(map(term_cell, row)) for row in rows))
+        from seqgen.report.latex_tables import latex_columns
+
+        yield from latex_columns([column.heading for column in columns], rows)
     else:
         yield from csv_lines([["n", *(column.heading for column in columns)]], "csv")
         yield from csv_lines(rows, style)
@@ -187,17 +187,8 @@ def format_table(
             yield _deferred(_listed, cells, quote, '", "', quote + "]}")
         yield "\n]}\n"
     elif style == "latex":
-        yield from _latex_triangle(list(rows), by)
+        from seqgen.report.latex_tables import latex_triangle
+
+        yield from latex_triangle(list(rows), by)
     else:
         yield from (_deferred(_listed, cells, "", ",", "\n") for _, _, cells in rows)
-
-
-def _latex_triangle(rows: list[Row], by: str) -> Iterator[str]:
-    least = min(start for _, start, _ in rows)
-    columns = range(least, max(least + 1, *(start + len(cells) for _, start, cells in rows)))
-    corner = Cell(rf"$n$ \textbackslash{{}} \textit{{{latex(by)}}}", 18 + 5 * len(by))
-    lines = (
-        [term_cell(n), *[BLANK] * (start - least), *map(term_cell, cells)]
-        for n, start, cells in rows
-    )
-    return latex_table([corner, *map(term_cell, columns)], lines)

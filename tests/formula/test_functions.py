@@ -4,6 +4,7 @@ import re
 import pytest
 
 from seqgen.errors import LimitError, SeqgenError, UndecidedError
+from seqgen.formula.functions import FUNCTIONS
 from seqgen.formula.signatures import ARITIES
 from seqgen.limits import Limits
 from tests.formula.support import function, needs_pari, pari, terms, warnings_of
@@ -174,3 +175,9 @@ def test_a_number_too_hard_to_factor_is_refused():
 def test_every_function_is_in_the_manual():
     words = set(re.findall(r"\w+", (ROOT / "docs" / "language.md").read_text("utf-8")))
     assert not ARITIES.keys() - words
+
+
+def test_every_function_that_is_imported_on_first_use_is_there():
+    named = {name: one for name, one in FUNCTIONS.items() if isinstance(one.source, str)}
+    assert len(named) > 20
+    assert [one.compute.__name__ for one in named.values()] == list(named)
