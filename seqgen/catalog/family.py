@@ -154,7 +154,7 @@ class Family:
             pending += new
         return frozenset(found)
 
-    @property
+    @cached_property
     def is_builtin(self) -> bool:
         return BUILTIN_CATALOG in Path(self.place.path).parents
 

@@ -6,6 +6,7 @@ from itertools import chain
 
 from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.engine.batch import Batch, values_of
+from seqgen.engine.method import Offer
 from seqgen.engine.planner import Planner
 from seqgen.engine.request import Args, Columns, Formula, Request, size, unwrapped
 from seqgen.errors import SeqgenError
@@ -92,9 +93,9 @@ class Engine:
         whole = Request(wrapped, (None,) if by else (), indices, columns)
         return unwrapped(whole, self.general.evaluate)
 
-    def deliver(self, request: Request) -> Iterator[Batch]:
+    def deliver(self, request: Request, offer: Offer | None = None) -> Iterator[Batch]:
         """The batches of a whole request, measured as they come unless their size was foreseen."""
-        offer = self.planner.plan(request)
+        offer = offer or self.planner.plan(request)
         batches = offer.run()
         if request.columns:
             batches = self.planner.gauge.counting(batches, request.count)

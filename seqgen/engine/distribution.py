@@ -1,20 +1,20 @@
 """The exact distribution that one row of a table gives."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from itertools import accumulate
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq, fmpz
 
-from seqgen.engine.balls.precision import cost_of
 from seqgen.engine.balls.rounding import rounded
 from seqgen.engine.batch import Batch
 from seqgen.engine.core import Engine
+from seqgen.engine.method import Offer
 from seqgen.engine.request import size
 from seqgen.engine.weights import LONGEST_BRIEF_TOTAL, Tabulated, Weights, labels
-from seqgen.errors import SeqgenError
+from seqgen.errors import LimitError, SeqgenError
 from seqgen.formula.digits import Rounding, brief, display
 from seqgen.formula.nodes import Node
 from seqgen.formula.values import Number, from_flint
@@ -95,10 +95,11 @@ def distribution(
     return _exactly(Weights(engine, formula, by, n, columns, classes))
 
 
-def _exactly(weights: Weights) -> Distribution:
+def _exactly(weights: Weights, planned: Mapping[range, Offer] | None = None) -> Distribution:
     weights.engine.budget.check_terms(sum(map(size, weights.stretches())))
+    deliver, planned = weights.engine.deliver, planned or {}
     rows = {
-        part: next(weights.engine.deliver(weights.request(part))).padded(0, len(part))
+        part: next(deliver(weights.request(part), planned.get(part))).padded(0, len(part))
         for part in weights.stretches()
     }
     # Over one denominator, which for a linear family is there already, no fraction is reduced.
@@ -144,7 +145,9 @@ def tabulate(
 ) -> Tabulated:
     """The distribution as it is printed. Rounded, it comes from balls where those are quicker."""
     weights = Weights(engine, formula, by, n, columns, classes)
-    if rounding and n >= _BALLS_FROM_INDEX and not _is_quick(weights):
+    if rounding and n >= _BALLS_FROM_INDEX:
+        if quick := _quick_offers(weights):
+            return _as_texts(_exactly(weights, quick), rounding)
         from seqgen.engine.balls.distribution import tabulated_in_balls
 
         if found := tabulated_in_balls(
@@ -154,12 +157,16 @@ def tabulate(
     return _as_texts(_exactly(weights), rounding)
 
 
-def _is_quick(weights: Weights) -> bool:
-    """Whether the exact weights cost less than finding out what balls would."""
+def _quick_offers(weights: Weights) -> dict[range, Offer]:
+    """For the exact weights, if those cost less than finding out what balls would."""
     parts = weights.stretches()
     if weights.n > _FARTHEST_QUICK or sum(map(size, parts)) > _MOST_QUICK_CELLS:
-        return False
-    return cost_of(map(weights.request, parts), weights.engine.planner) < _QUICK_ADDITIONS
+        return {}
+    try:
+        offers = {part: weights.engine.planner.plan(weights.request(part)) for part in parts}
+    except LimitError:
+        return {}
+    return offers if sum(one.cost for one in offers.values()) < _QUICK_ADDITIONS else {}
 
 
 def _as_texts(exact: Distribution, rounding: Rounding | None) -> Tabulated:

@@ -80,17 +80,22 @@ def _one_cell(request: Request) -> bool:
     return _rows(request) and request.count == request.width == 1
 
 
-def _few_cells(request: Request) -> bool:
-    return request.count <= _FEW_CELLS and request.count * request.width <= _FEW_CELLS
+def _is_later(request: Request) -> bool:
+    return request.indices.start > request.family.offset
+
+
+def _later_cells(request: Request) -> bool:
+    is_few = request.count <= _FEW_CELLS and request.count * request.width <= _FEW_CELLS
+    return is_few and _is_later(request)
 
 
 def _later_terms(request: Request) -> bool:
-    return _consecutive_terms(request) and request.indices.start > request.family.offset
+    return _consecutive_terms(request) and _is_later(request)
 
 
 def _later_rows(request: Request) -> bool:
-    indices, is_few = request.indices, request.count <= _FEW_ROWS
-    return _rows(request) and is_few and indices.step == 1 and indices.start > request.family.offset
+    is_few = request.count <= _FEW_ROWS
+    return _rows(request) and is_few and request.indices.step == 1 and _is_later(request)
 
 
 def _residues(request: Request) -> bool:
@@ -131,7 +136,7 @@ METHODS = (
     Method("linear.jump", "a jump by powering", _later_terms, 3000),
     Method("linear.far_row", "a row by powering", _later_rows, 3000),
     Method("linear.halving", "half the table", _one_cell, 10_000),
-    Method("linear.multinomial", "a sum of multinomial coefficients", _few_cells, 1000),
+    Method("linear.multinomial", "a sum of multinomial coefficients", _later_cells, 1000),
     Method("holonomic.splitting", "binary splitting", _recurring_terms, 20_000, is_fallback=True),
     Method("holonomic.stream", "the holonomic recurrence, term by term", _recurring_terms, 50_000),
     Method("composite.closed_forms", "a closed form", _with_closed_forms, 5000, False),

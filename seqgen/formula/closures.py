@@ -61,9 +61,8 @@ class Closures:
                 return lambda names: then(names) if test(names) else otherwise(names)
             case Call():
                 return self.function(node)
-            case Apply(family=family):
-                call, codes = self.call, [self.rational(arg) for arg in node.args]
-                return lambda variables: call(family, tuple([code(variables) for code in codes]))
+            case Apply():
+                return self._apply(node)
             case Loop():
                 return self.loop(node)
         assert isinstance(node, Coefficient)
@@ -82,6 +81,21 @@ class Closures:
 
     def coefficient(self, node: Coefficient) -> Code:
         raise NotImplementedError
+
+    def _apply(self, node: Apply) -> Code:
+        """A loop over the arguments would take a tenth of a recurrence's time."""
+        call, family = self.call, node.family
+        match [self.rational(arg) for arg in node.args]:
+            case [a]:
+                return lambda names: call(family, (a(names),))
+            case [a, b]:
+                return lambda names: call(family, (a(names), b(names)))
+            case [a, b, c]:
+                return lambda names: call(family, (a(names), b(names), c(names)))
+            case [a, b, c, d]:
+                return lambda names: call(family, (a(names), b(names), c(names), d(names)))
+            case codes:
+                return lambda names: call(family, tuple([code(names) for code in codes]))
 
     def _unary(self, node: Unary) -> Code:
         if node.operator == "-":

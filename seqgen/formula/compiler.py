@@ -44,9 +44,9 @@ class Compiler(Closures):
         self._series: dict[Coefficient, Coefficients] = {}
 
     def compile(self, node: Node) -> Code:
+        if type(node) is Literal or type(node) is Name:
+            return super().compile(node)
         match node:
-            case Literal() | Name():
-                return super().compile(node)
             # By far the commonest sum, and adding an integer needs no reduction.
             case Chain(("-",), (Name(name), Literal(int(step)))):
                 return lambda variables: variables[name] - step

@@ -5,7 +5,7 @@ import sys
 from seqgen.formula import nodes
 from seqgen.formula.definitions import DEFINITIONS
 from seqgen.formula.functions import FUNCTIONS
-from seqgen.formula.nodes import Call, Chain, Coefficient, Loop, Node, Unary
+from seqgen.formula.nodes import Apply, Call, Chain, Coefficient, Literal, Loop, Name, Node, Unary
 
 MANY = sys.maxsize
 CONSTANTS = frozenset({"Pi", "e", "EulerGamma", "I"})
@@ -14,6 +14,8 @@ ANALYTIC = frozenset({"exp", "log", "sin", "cos", "asin", "atan", "lambertw", "g
 SERIES_OPERATIONS = {"derivative": 2, "integral": 2, "reversion": 2, "compose": 3}
 # These give an irrational number only if they are given one.
 _KEEP_REALS = frozenset({"if", "abs", "min", "max", "mod", "binomial"})
+_ARITHMETIC = nodes.SUMS | nodes.PRODUCTS | {"^"}
+_RATIONAL = frozenset({Literal, Name, Apply})
 
 
 def _arities() -> dict[str, tuple[int, int]]:
@@ -39,15 +41,17 @@ ARITIES = _arities()  # the least and the most
 
 def is_real(node: Node) -> bool:
     """Whether the value of `node` may be irrational, going by its form."""
+    if type(node) in _RATIONAL:
+        return False
     match node:
+        case Chain(("^",), (_, exponent)) if nodes.may_be_fraction(exponent):
+            return True
+        case Chain(operators) if operators[0] in _ARITHMETIC:
+            return operators[-1] != "//" and any(map(is_real, node.operands))
         case Call(name, args) if name in _KEEP_REALS:
             return any(map(is_real, args[1:] if name == "if" else args))
         case Call(name, args):
             return name not in FUNCTIONS or (name, len(args)) in DEFINITIONS
-        case Chain(("^",), (_, exponent)) if nodes.may_be_fraction(exponent):
-            return True
-        case Chain(operators) if operators[0] in nodes.SUMS | nodes.PRODUCTS | {"^"}:
-            return operators[-1] != "//" and any(map(is_real, node.operands))
         case Unary("-", inner) | Loop(body=inner) | Coefficient(series=inner):
             return is_real(inner)
     return False

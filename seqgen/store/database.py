@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
+from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -190,7 +191,7 @@ class Store:
         return count
 
     def _insert(self, identifier: int | None, indices: range, values: Iterable[str]) -> int:
-        rows = ((identifier, n, value) for n, value in zip(indices, values, strict=False))
+        rows = zip(repeat(identifier), indices, values, strict=False)
         insertion = "INSERT OR IGNORE INTO terms VALUES (?, ?, ?)"
         return self.link.executemany(insertion, rows).rowcount
 

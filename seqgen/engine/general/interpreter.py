@@ -25,7 +25,7 @@ _ROOMY_BYTES = 30_000_000
 _STEPS_PER_CELL = 20
 _SPARE_DEPTH = 200_000
 _SPARE_ARGUMENT_BITS = 2048
-_MOST_CODES_KEPT = 5000
+_MOST_CODES_KEPT = 1000
 
 
 class _Definition(NamedTuple):
@@ -45,6 +45,7 @@ class Interpreter:
         self._compiler = Compiler(budget, self._call)
         self._definitions: dict[Family, _Definition] = {}
         self._codes: dict[int, tuple[Node, Code]] = {}
+        self._with_series: list[int] = []
         self._memo: dict[Cell, Number] = {}
         self._in_progress: set[Cell] = set()
         self._held_bytes = self._bytes_after_release = 0
@@ -52,7 +53,10 @@ class Interpreter:
 
     def forget(self) -> None:
         self._memo.clear()
-        self._codes.clear()
+        # Code with a series in it holds the expansion. The rest is mostly the families' own.
+        for key in self._with_series:
+            self._codes.pop(key, None)
+        self._with_series.clear()
         self._definitions = {
             family: code
             for family, code in self._definitions.items()
@@ -82,7 +86,10 @@ class Interpreter:
         if id(node) not in self._codes:
             if len(self._codes) > _MOST_CODES_KEPT:
                 self._codes.clear()
+                self._with_series.clear()
             self._codes[id(node)] = node, self.compile(node)
+            if any(type(part) is Coefficient for part in nodes.walk(node)):
+                self._with_series.append(id(node))
         return self.run(self._codes[id(node)][1], variables)
 
     def row_powers(self, node: Coefficient, variables: Variables) -> Any:

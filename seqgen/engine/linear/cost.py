@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 from seqgen.engine.linear.cascade import Cascade, Stage, characteristic, reach
 from seqgen.engine.linear.powering import power_of_x
@@ -13,6 +14,7 @@ _LARGEST_MEASURED_ORDER = 3000
 _FAR = 10**30
 
 
+@lru_cache(maxsize=64)
 def bits_per_row_at_most(stage: Stage) -> float:
     """A true bound: the growth of the stage with all its weights positive, rounded up."""
     taps = [(tap.lag, math.log2(abs(tap.weight))) for tap in stage if tap.lag]

@@ -63,12 +63,11 @@ class Ratios:
 
     def sum(self, parts: Iterable[Ratio]) -> Ratio:
         """Parts with the fewest factors go first, so that each factor multiplies once."""
-        total, common = ONE * 0, Counter[int]()
-        for numerator, powers in sorted(parts, key=lambda part: part[1].total()):
-            if numerator.is_zero():
-                continue
-            if powers == common:
-                total += numerator
+        nonzero = [part for part in parts if not part[0].is_zero()] or [(ONE * 0, Counter())]
+        (total, common), *rest = sorted(nonzero, key=lambda part: part[1].total())
+        for numerator, powers in rest:
+            if powers.items() == common.items():
+                total = total + numerator
                 continue
             wider = common | powers
             total = self.raised(total, wider - common) + self.raised(numerator, wider - powers)
