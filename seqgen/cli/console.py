@@ -16,7 +16,7 @@ from seqgen.report.deferred_text import Piece
 from seqgen.report.escaping import printable
 
 # Output is held back this long, so that a request which fails early prints nothing.
-_BATCH_CHARACTERS = 1 << 19
+_BLOCK_CHARACTERS = 1 << 19
 _BLOCKS_BEFORE_SHARING = 8
 
 
@@ -47,13 +47,14 @@ def emit_json(document: Any, path: Path | None = None) -> None:
 def _blocks(pieces: Iterable[Piece]) -> Iterator[Callable[[], bytes]]:
     """The pieces in groups worth a write."""
     batch: list[Piece] = []
-    size = 0
+    room, is_first = _BLOCK_CHARACTERS, True
     for piece in pieces:
         batch.append(piece)
-        size += len(piece) if isinstance(piece, str) else piece.size
-        if size >= _BATCH_CHARACTERS:
+        room -= (size := len(piece) if isinstance(piece, str) else piece.size)
+        # A later block ends once another such piece would not fit, which saves memory.
+        if room <= (0 if is_first else size):
             yield partial(_encoded, batch)
-            batch, size = [], 0
+            batch, room, is_first = [], _BLOCK_CHARACTERS, False
     yield partial(_encoded, batch)
 
 
@@ -80,6 +81,8 @@ def _write(pieces: Iterable[Piece], stream: BinaryIO) -> None:
             # From here on the results are their own sign of life, and must stay legible.
             waiting.stop()
         write(content)
+        if count == 1:  # Its time includes the planning, so the measuring starts after it.
+            started, printing = time.perf_counter(), 0.0
         if count == _BLOCKS_BEFORE_SHARING and printing > (time.perf_counter() - started) / 5:
             from seqgen.cli import forked_printing
 

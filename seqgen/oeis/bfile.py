@@ -1,7 +1,6 @@
 """Read b-files as they really come, noting where they depart from the strict format."""
 
 import csv
-import hashlib
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -80,6 +79,8 @@ def parse_bfile(content: bytes, name: str) -> BFile:
         raise NoTermsYet(f"{name}: the A-number is reserved, and has no terms yet")
     if not reader.values:
         raise SeqgenError(f"{name}: holds no terms")
+    import hashlib
+
     is_rising = reader.step > 0
     return BFile(
         reader.first if is_rising else reader.index,

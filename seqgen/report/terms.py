@@ -89,7 +89,11 @@ def _bfile(cells: Sequence[object], first: int) -> str:
 
 
 def _listed(cells: Sequence[object], before: str, between: str, after: str) -> str:
-    return before + between.join(map(str, cells)) + after
+    texts = list(map(str, cells)) or [""]
+    # Added to the whole, these would copy it twice.
+    texts[0] = before + texts[0]
+    texts[-1] += after
+    return between.join(texts)
 
 
 def csv_lines(rows: Iterable[Iterable[object]], style: str) -> Iterator[str]:

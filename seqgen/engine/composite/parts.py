@@ -8,7 +8,7 @@ from seqgen.engine.method import Offer, Planning, require_cheaper
 from seqgen.engine.request import Request, size
 from seqgen.formula.nodes import Loop, Node, free_names
 
-PLANNING = 10_000  # additions, for one small request
+PLANNING = 5000  # additions, for one small request
 _STEPS_PER_PART = 30_000
 
 

@@ -27,7 +27,9 @@ _BYTES_IN_A_LIST, _BYTES_IN_A_MEMO = 40, 90
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
-    cost = COMPILING + interpreted_cost(request, planner) / SPEEDUP
+    # Cells that are known by several numbers are made one call at a time, not in a loop.
+    speedup = SPEEDUP / 2 if request.columns else SPEEDUP
+    cost = COMPILING + interpreted_cost(request, planner) / speedup
     return Offer(cost, lambda: _batches(request, Program(planner)), False)
 
 

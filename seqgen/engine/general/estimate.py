@@ -9,7 +9,7 @@ from seqgen.catalog.family import Family, callee, calls_in
 from seqgen.catalog.structure import axes, cells
 from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.method import Planning
-from seqgen.engine.request import Args, Request
+from seqgen.engine.request import Args, Request, size
 from seqgen.errors import SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.nodes import Apply, Call, Coefficient, Loop, Node, free_names
@@ -34,6 +34,11 @@ def cost_on_short_numbers(request: Request, planner: Planning) -> float:
     if request.columns:
         spread[request.column_name] = min(request.width, _FAR)
     estimate, count = Estimate(planner), math.prod(spread.values())
+    if request.columns and family.is_recursive:
+        # Each column of the last row is computed from the top, even where it is not asked for.
+        spread[request.column_name] = min(
+            max(request.width, size(request.span(request.last))), _FAR
+        )
     work = estimate.family(family, request.corner, spread, count)
     if request.columns and not family.is_recursive and (span := request.span(request.last))[1:]:
         first, middle = (
@@ -73,9 +78,9 @@ class Estimate:
         if not family.is_recursive:
             point = dict(zip(family.args, args, strict=True))
             return count * _NODES_PER_CELL + self.formula(family.body, point, spread, count)
-        size, loops = _shape(family)
+        length, loops = _shape(family)
         rows = min(abs(args[0] - family.offset), _FAR) if type(args[0]) is int else _UNKNOWN
-        each = (_NODES_PER_CELL + size) * (1 + rows / 2) ** min(loops, 4)
+        each = (_NODES_PER_CELL + length) * (1 + rows / 2) ** min(loops, 4)
         # Each value of a parameter starts the recurrence anew.
         parameters = set(family.args[1:]) - axes(family)
         starts = min(count, math.prod(spread.get(name, 1) for name in parameters))
