@@ -25,7 +25,6 @@ from tests.support.site import Site
 settings.register_profile(
     "seeded",
     derandomize=True,
-    max_examples=50,
     database=None,
     deadline=None,
     suppress_health_check=list(HealthCheck),
@@ -33,6 +32,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 # As the command does: terms make many objects and almost no cycles.
 gc.set_threshold(100_000)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--whole-dump",
+        action="store_true",
+        help="index all of the OEIS's dump for the tests on it, which takes half a minute more",
+    )
 
 
 def pytest_collection_finish():

@@ -1,4 +1,5 @@
 import ast
+from functools import cache
 from graphlib import TopologicalSorter
 
 import seqgen
@@ -24,7 +25,12 @@ PARTS = [
     "notation",
     "formula",
 ]
-SOURCES = {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "seqgen").rglob("*.py")}
+PATHS = list((ROOT / "seqgen").rglob("*.py"))
+
+
+@cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
 
 
 def part_of(path):
@@ -39,12 +45,12 @@ def module_of(path):
     return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
 
-MODULES = set(map(module_of, SOURCES))
+MODULES = set(map(module_of, PATHS))
 
 
-def imported_by(tree):
+def imported_by(path):
     """seqgen's own modules, wherever the import stands: in a function, or for types alone."""
-    for node in ast.walk(tree):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from MODULES.intersection(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -54,14 +60,14 @@ def imported_by(tree):
 
 
 def test_imports_point_one_way():
-    for path, tree in SOURCES.items():
-        for module in imported_by(tree):
+    for path in PATHS:
+        for module in imported_by(path):
             part = [*module.split("."), "__init__"][1]
             assert rank(part) >= rank(part_of(path)), (path, module)
 
 
 def test_there_is_no_import_circle():
-    imports = {module_of(path): set(imported_by(tree)) for path, tree in SOURCES.items()}
+    imports = {module_of(path): set(imported_by(path)) for path in PATHS}
     assert set(TopologicalSorter(imports).static_order()) == MODULES
 
 
@@ -71,10 +77,10 @@ def test_no_module_hides_a_public_name():
 
 
 def test_only_the_command_line_prints_or_exits_and_nothing_evaluates_text():
-    for path, tree in SOURCES.items():
+    for path in PATHS:
         used = {
             ast.unparse(node)
-            for node in ast.walk(tree)
+            for node in nodes_of(path)
             if isinstance(node, ast.Name | ast.Attribute)
         }
         assert not used & {"eval", "exec", "sys.setrecursionlimit", "sys.set_int_max_str_digits"}, (
@@ -85,6 +91,6 @@ def test_only_the_command_line_prints_or_exits_and_nothing_evaluates_text():
 
 
 def test_the_engine_knows_no_family_by_name(catalog):
-    for path, tree in SOURCES.items():
-        texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+    for path in PATHS:
+        texts = {node.value for node in nodes_of(path) if isinstance(node, ast.Constant)}
         assert not texts & catalog.families.keys(), path

@@ -1,5 +1,5 @@
 import json
-import math
+import operator
 import os
 import subprocess
 import sys
@@ -115,9 +115,11 @@ def test_a_long_table_printed_by_two_processes_is_whole_and_in_order(spawn, styl
         cells = [cell for row in json.loads(output)["rows"] for cell in row["terms"]]
     else:
         cells = parse_bfile(output.encode(), "output").values
-    assert cells == [
-        str(math.comb(n + 1, 2 * m)) for n in range(801) for m in range((n + 1) // 2 + 1)
-    ]
+    pascal, expected = [1], []
+    for _ in range(801):
+        pascal = list(map(operator.add, [0, *pascal], [*pascal, 0]))
+        expected += map(str, pascal[::2])
+    assert cells == expected
     assert errors == ""
 
 
