@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 import seqgen
 from seqgen.catalog.loader import Catalog
@@ -30,6 +31,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis would parse every module imported so far for constants to try. That takes seconds,
+# and makes the examples depend on which tests ran before.
+if hasattr(providers, "_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 # As the command does: terms make many objects and almost no cycles.
 gc.set_threshold(100_000)
 
@@ -61,8 +66,6 @@ def _isolated(tmp_path_factory):
         patch.setenv("SEQGEN_TRACEBACK", "1")
         for name in ("GITHUB_ACTIONS", "GITHUB_STEP_SUMMARY", "GITHUB_WORKSPACE", "NO_COLOR"):
             patch.delenv(name, raising=False)
-        # Or each process that a test starts would compile all of seqgen anew.
-        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
         yield Path(os.environ["SEQGEN_HOME"])
 
 

@@ -78,10 +78,10 @@ def test_no_module_hides_a_public_name():
 
 def test_only_the_command_line_prints_or_exits_and_nothing_evaluates_text():
     for path in PATHS:
-        used = {
-            ast.unparse(node)
+        used = {node.id for node in nodes_of(path) if isinstance(node, ast.Name)} | {
+            f"{node.value.id}.{node.attr}"
             for node in nodes_of(path)
-            if isinstance(node, ast.Name | ast.Attribute)
+            if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)
         }
         assert not used & {"eval", "exec", "sys.setrecursionlimit", "sys.set_int_max_str_digits"}, (
             path

@@ -26,13 +26,14 @@ def _parts() -> dict[str, tuple[Place, str]]:
     return parts
 
 
-@cache
 def _entry(name: str) -> Entry:
     place, text = _parts()[name]
     return Entry(parse_toml(text)["family"][name], place, family.KEYS)
 
 
+@cache
 def builtin_families() -> Scope:
+    """One scope for all catalogs, since every call of the Python API loads a catalog."""
     scope = Scope({})
     for name, (_, text) in _parts().items():
         scope.members[name] = Unread(name, "\nhelper = true" in text, partial(_entry, name), scope)

@@ -52,14 +52,40 @@ def _merged(files: Iterable[CatalogFile], key: str) -> dict[str, str]:
     return {name: values for file in files for name, values in file.formulas(key).items()}
 
 
+def _citations(files: list[CatalogFile], scope: Scope) -> list["Claim | Mention"]:
+    from seqgen.catalog.claim import KEYS, read_claim
+
+    entries = (entry for file in files for entry in file.repeated("claim", "oeis", KEYS))
+    return [read_claim(entry, scope) for entry in entries]
+
+
+def _statements(files: list[CatalogFile], scope: Scope) -> list["Statement"]:
+    from seqgen.catalog.statement import KEYS, read_statement
+
+    grid = _merged(files, "audit_grid")
+    entries = (entry for file in files for entry in file.repeated("formula", "label", KEYS))
+    return [read_statement(entry, scope, grid) for entry in entries]
+
+
+# These call no entry of the OEIS, so they rest on nothing that belongs to one catalog.
+@cache
+def _builtin_citations() -> list["Claim | Mention"]:
+    return _citations(_shipped("claims"), builtin_families().without_helpers())
+
+
+@cache
+def _builtin_statements() -> list["Statement"]:
+    files = _shipped("formulas")
+    return _statements(files, _define(files, builtin_families()))
+
+
 class Catalog:
     """The built-in catalog is read as far as it is used; a user's is checked whole at once."""
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path
-        self._builtin = builtin_families()
         self._user_files = list(map(CatalogFile, user_files(path)))
-        public = self._builtin.without_helpers()
+        public = builtin_families().without_helpers()
         self.families = _define(self._user_files, public)
         if path is not None and not any(file.table for file in self._user_files):
             self.families.empty_catalog = str(path)
@@ -109,13 +135,7 @@ class Catalog:
     @cached_property
     def citations(self) -> list["Claim | Mention"]:
         """Every [[claim]], with those that have nothing to compare."""
-        from seqgen.catalog.claim import KEYS, read_claim
-
-        return [
-            read_claim(entry, self.families)
-            for file in self._claim_files
-            for entry in file.repeated("claim", "oeis", KEYS)
-        ]
+        return _citations(self._user_files, self.families) if self.path else _builtin_citations()
 
     @property
     def paper(self) -> str:
@@ -128,15 +148,5 @@ class Catalog:
 
     @cached_property
     def statements(self) -> list["Statement"]:
-        from seqgen.catalog.statement import KEYS, read_statement
-
-        files, scope = self._user_files, self.families
-        if not self.has_own_statements:
-            files = _shipped("formulas")
-            scope = _define(files, self._builtin)
-        grid = _merged(files, "audit_grid")
-        return [
-            read_statement(entry, scope, grid)
-            for file in files
-            for entry in file.repeated("formula", "label", KEYS)
-        ]
+        is_own = self.has_own_statements
+        return _statements(self._user_files, self.families) if is_own else _builtin_statements()

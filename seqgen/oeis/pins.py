@@ -4,6 +4,7 @@ import json
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -96,7 +97,12 @@ def write_pins(path: Path, pins: Mapping[str, Evidence]) -> None:
 def read_pins(path: Path) -> dict[str, Evidence]:
     if not path.exists():
         return {}
-    text = read_text(path, DEFAULT_LIMITS)
+    # Every call of the Python API reads the shipped ones.
+    parse = _parsed_again if path == BUILTIN_PINS else _parsed
+    return dict(parse(read_text(path, DEFAULT_LIMITS), path))
+
+
+def _parsed(text: str, path: Path) -> dict[str, Evidence]:
     try:
         document = json.loads(text)
         if not document["format"] > FORMAT:
@@ -106,6 +112,9 @@ def read_pins(path: Path) -> dict[str, Evidence]:
             f"{path}: not a readable pins file; restore it, or remove it and run `seqgen pin`"
         ) from None
     raise SeqgenError(f"{path}: written by a newer seqgen; upgrade to read it")
+
+
+_parsed_again = lru_cache(maxsize=1)(_parsed)
 
 
 def _pin(record: dict[str, Any]) -> Evidence:

@@ -12,6 +12,7 @@ from seqgen.catalog.builtin import builtin_families
 from seqgen.catalog.entries import CatalogFile
 from seqgen.catalog.family import KEYS
 from seqgen.catalog.loader import Catalog
+from seqgen.catalog.published import entries_called
 from seqgen.catalog.sequence import parse_sequence
 from seqgen.catalog.sources import builtin_files
 from seqgen.catalog.structure import check_family
@@ -172,3 +173,11 @@ def test_a_family_read_alone_is_the_one_that_its_whole_file_gives():
     for name, entry in whole.items():
         assert (alone[name].entry.table, alone[name].place) == (entry.table, entry.place)
         assert (name in alone.without_helpers()) != entry.get("helper", bool, False)
+
+
+def test_the_built_in_claims_and_formulas_call_no_entry():
+    """They are shared among catalogs, each of which has its own source of published terms."""
+    formulas = [one.formula for claim in CATALOG.claims for _, one in claim.assertions]
+    formulas += [statement.printed for statement in CATALOG.statements]
+    assert len(formulas) > 500
+    assert not any(map(entries_called, formulas))

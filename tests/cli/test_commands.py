@@ -82,8 +82,8 @@ def test_a_far_chance_rounds_as_its_exact_value(run):
 
 @pytest.mark.parametrize("span", ["40000", "39990..40000", "20000..40000"])
 def test_terms_of_any_size_print_by_every_route(run, span):
-    last = run("terms", "strings_at_least m=1", "-n", span).stdout.split(",")[-1]
-    assert last == seqgen.to_text(2**40_000 - 1) + "\n"
+    last = run("terms", "strings_at_least m=1", "-n", span).stdout_bytes.rpartition(b",")[2]
+    assert last.decode() == seqgen.to_text(2**40_000 - 1) + "\n"
 
 
 def test_cuts_for_the_oeis(run):

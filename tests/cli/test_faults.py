@@ -65,9 +65,8 @@ def test_an_interrupted_build_leaves_whole_sequences_and_resumes(spawn, run, hom
 def test_an_interrupted_index_leaves_the_old_one(spawn, run, run_json, write, warm_home, stop):
     small = write("small", "A000001 ,5,77,901,4,18,\n")
     run("index", "--stripped", small)
-    large = write(
-        "large", "".join(f"A{n:06} ,{joined(range(n, n + 40))},\n" for n in range(100_000))
-    )
+    terms = joined(range(39))
+    large = write("large", "".join(f"A{n:06} ,{n},{terms},\n" for n in range(100_000)))
     process = spawn("index", "--stripped", large, preexec_fn=own_group)
     wait_until(lambda: any(part.stat().st_size > 10**6 for part in warm_home.glob(".*.part")))
     interrupt(process, stop)

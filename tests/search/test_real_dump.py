@@ -1,6 +1,8 @@
 """On a part of the real dump, or with `--whole-dump` on all of it."""
 
 import random
+from itertools import compress, repeat
+from operator import contains
 
 import pytest
 
@@ -42,12 +44,10 @@ NAMED = {7318, 8292, 10060, 13660, 114976, 135491, 174903}
 def part_of(entries, catalog):
     """The oldest, a spread of the rest, those named, and all that rival a well-known query."""
     wanted = NAMED | {int(one.oeis[1:]) for one in catalog.claims}
-    runs = {",".join(terms.split(",")[:12][-6:]) for terms, _ in WELL_KNOWN}
-    return {
-        n: data
-        for n, data in entries.items()
-        if n < 3000 or n % 150 == 0 or n in wanted or any(run in data for run in runs)
-    }
+    runs = {",".join(terms.split(",")[:12][-6:]) for terms, _ in WELL_KNOWN if " " not in terms}
+    for run in runs:
+        wanted.update(compress(entries, map(contains, entries.values(), repeat(run))))
+    return {n: data for n, data in entries.items() if n < 3000 or n % 150 == 0 or n in wanted}
 
 
 @pytest.fixture(scope="module")

@@ -79,10 +79,17 @@ _GROUPS = {
 MEANINGS = {name: score for names, score in _GROUPS.items() for name in names.split()}
 
 
-def by_listing(name, n, args):
-    scores = [0] * (n + 1)
+@cache
+def by_weight(score, n, settings):
+    scores, args = [0] * (n + 1), dict(settings)
     for string in strings(n):
-        scores[string.weight] += MEANINGS[name](string, args)
+        scores[string.weight] += score(string, args)
+    return scores
+
+
+def by_listing(name, n, args):
+    settings = frozenset(item for item in args.items() if item[0] not in ("q", "r"))
+    scores = by_weight(MEANINGS[name], n, settings)
     if "q" in args:
         q = Fraction(args["q"])
         return sum(score * q**r * (1 - q) ** (n - r) for r, score in enumerate(scores))
