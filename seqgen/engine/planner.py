@@ -94,10 +94,7 @@ class Planner:
             if not method.takes(request):
                 continue
             cost = math.inf if self.only is not None and chosen is REFERENCE else best.cost
-            # A built-in closed form is there because it beats the recurrence, compiled or not.
-            is_closed = chosen.module == "composite.closed_forms" and request.family.is_builtin
-            is_sure = best.is_foreseen or (is_closed and method.is_fallback)
-            if why := self._why_not_ask(method, min(cost, ceiling), is_sure):
+            if why := self._why_not_ask(method, min(cost, ceiling), best.is_foreseen):
                 passed_over[method] = why
                 continue
             try:
