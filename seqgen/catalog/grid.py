@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from seqgen.errors import SeqgenError
 from seqgen.formula.compiler import Compiler, Variables, loop_range
+from seqgen.formula.digits import to_text
 from seqgen.formula.nodes import free_names
 from seqgen.formula.parser import parse
 from seqgen.formula.resolver import resolve
@@ -109,3 +110,7 @@ def points(names: Collection[str], grid: Mapping[str, str]) -> Iterator[Variable
             _check_size(len(longer))
         settings = longer
     return iter(settings)
+
+
+def as_texts(point: Variables) -> dict[str, str]:
+    return {name: to_text(value) for name, value in point.items()}

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from seqgen.catalog.family import Family
-from seqgen.catalog.grid import points, value_set
+from seqgen.catalog.grid import as_texts, points, value_set
 from seqgen.catalog.sequence import Sequence, family_form, parse_sequence, parse_settings, settled
 from seqgen.errors import SeqgenError
 from seqgen.formula.compiler import Variables
@@ -36,7 +36,7 @@ def variants(words: tuple[str, ...], families: Mapping[str, Family]) -> list[Var
             return []
 
         def of_family(point: Variables) -> Sequence:
-            given = (f"{key}={text}" for key, text in (settings | _texts(point)).items())
+            given = (f"{key}={text}" for key, text in (settings | as_texts(point)).items())
             return parse_sequence(" ".join([name, *given]), families)
 
         return _at_each_point(grid, of_family)
@@ -55,10 +55,6 @@ def variants(words: tuple[str, ...], families: Mapping[str, Family]) -> list[Var
         return general._replace(formula=settled(substitute(general.formula, values)))
 
     return _at_each_point(grid, of_formula)
-
-
-def _texts(point: Variables) -> dict[str, str]:
-    return {name: to_text(value) for name, value in point.items()}
 
 
 def _is_a_set(text: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from seqgen.catalog.grid import points
+from seqgen.catalog.grid import as_texts, points
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.published import entries_called
 from seqgen.catalog.statement import Erratum, Statement
@@ -13,7 +13,7 @@ from seqgen.checks.trials import contained, is_obstacle
 from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError, suggestion
 from seqgen.formula.compiler import Variables
-from seqgen.formula.digits import brief, to_text
+from seqgen.formula.digits import brief
 from seqgen.formula.nodes import Chain, Node, free_names, is_condition
 from seqgen.formula.values import Number
 from seqgen.limits import Limits
@@ -125,7 +125,7 @@ def _fault_of(
         return f"the recorded correction fails: {example}"
     if erratum.edge is not None:
         if outside := _failing(erratum.edge, failures, engine):
-            return f"it also fails away from the recorded edge, at {_place(_point(outside[0]))}"
+            return f"it also fails away from the recorded edge, at {_place(as_texts(outside[0]))}"
         if not _failing(erratum.edge, grid, engine):
             return "the recorded edge is the whole domain"
     return ""
@@ -148,7 +148,7 @@ def _failing(
         except SeqgenError as error:
             if is_obstacle(error) and (needs_all or not failures):
                 raise type(error)(
-                    ": ".join(filter(None, [_place(_point(point)), error.args[0]]))
+                    ": ".join(filter(None, [_place(as_texts(point)), error.args[0]]))
                 ) from None
             if is_obstacle(error):
                 return failures
@@ -164,10 +164,6 @@ def _lone(node: Node, engine: Engine) -> Number:
     return next(engine.stream(node, range(1)))
 
 
-def _point(point: Variables) -> dict[str, str]:
-    return {name: to_text(value) for name, value in point.items()}
-
-
 def _place(point: dict[str, str]) -> str:
     return " ".join(f"{name}={value}" for name, value in point.items())
 
@@ -178,13 +174,13 @@ def _counterexample(
     try:
         if not isinstance(condition, Chain) or set(condition.operators) != {"=="}:
             engine.general.evaluate(condition, dict(point))
-            return Counterexample(_point(point), "the statement is false")
+            return Counterexample(as_texts(point), "the statement is false")
         left, *others = (
             engine.general.evaluate(side, dict(point)) if point else _lone(side, engine)
             for side in condition.operands
         )
     except SeqgenError as error:
-        return Counterexample(_point(point), f"it has no value ({error})")
+        return Counterexample(as_texts(point), f"it has no value ({error})")
     right = next(value for value in others if value != left)
     wording = "computed {}, listed {}" if is_listing else "the left side is {}, the right {}"
-    return Counterexample(_point(point), wording.format(brief(left), brief(right)))
+    return Counterexample(as_texts(point), wording.format(brief(left), brief(right)))

@@ -92,3 +92,13 @@ def test_columns_leave_out_the_values_beyond_them(run_json):
 )
 def test_what_is_no_distribution_is_refused(run, words, cause):
     assert cause in run("dist", *words, "--by", "m", status=2).stderr
+
+
+@pytest.mark.parametrize("n", [5, 66, 210])
+def test_the_text_is_in_columns_however_long_the_chances_get(run, run_json, n):
+    words = ["dist", "strings", "--by", "m", "-n", n]
+    heading = ["m", "P(= m)", "P(<= m)", "P(>= m)"]
+    table = [heading, *(list(one.values()) for one in run_json(*words)["distribution"])]
+    widths = [min(40, max(map(len, cells))) for cells in zip(*table, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    assert run(*words).stdout.splitlines()[: len(lines)] == lines

@@ -69,6 +69,15 @@ def formula_rows(rng):
     return of_formula(text, few(rng, 10)[:3], lambda n: range(n % 3, 6))
 
 
+def neighbouring_columns(rng):
+    """Some rows are empty, and some columns negative or outside the domain."""
+    shape, index = rng.choice([*CALLS[:4], "shortest({}, k={})"]), rng.choice(INDICES[:4])
+    shifts = rng.choice([(0, -1), (1, 0), (2, 0, 1), (0, 2), (1, 1, 0), (-1, -2, 3, 2)])
+    calls = (f"{3**place}*{shape.format(index, f'k + ({by})')}" for place, by in enumerate(shifts))
+    start, stop = rng.choice([(0, 5), (1, 5), (3, 6), (1, 2)])
+    return of_formula(" - ".join(calls), few(rng, 10)[:4], lambda n: range(start + n % 2, stop))
+
+
 def product_sums(rng):
     other = rng.choice(["g(n - 1) + g(n - 2) + [n == 0]", "n*g(n - 1)/2 + 1"])
     family = define(f={"formula": catalogs.product_sum(rng, "g")}, g={"recurrence": other})["f"]
@@ -207,7 +216,13 @@ TRIALS = {
     "holonomic.splitting": [holonomic_far],
     "series.expansion": [series_terms, series_rows],
     "balls.termwise": [in_balls(kind) for kind in (formula_terms, formula_sums, formula_rows)],
-    "composite.termwise": [formula_terms, formula_rows, product_sums, product_sums],
+    "composite.termwise": [
+        formula_terms,
+        formula_rows,
+        neighbouring_columns,
+        product_sums,
+        product_sums,
+    ],
     "composite.residues": [in_residues(nonlinear_terms), in_residues(weighted_rows)],
     "composite.closed_forms": [lambda rng: one_row(built_in(rng, CLOSED, "mrki", 16))],
     "composite.strides": [

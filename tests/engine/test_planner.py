@@ -1,12 +1,16 @@
 """Which method serves, what is said of it, and the sizes that only the right one reaches."""
 
 import math
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
 
 import seqgen
-from tests.support.samples import catalan, fibonacci
+from seqgen.engine.planner import Planner
+from seqgen.engine.registry import METHODS
+from tests.support.samples import catalan, fibonacci, joined
 
 FIBONACCI = {
     "listed": 'initial = [0, 1]\nrecurrence = "f(n - 1) + f(n - 2)"',
@@ -167,3 +171,36 @@ def test_work_behind_a_shut_gate_is_no_reason_to_refuse():
 def test_a_built_in_closed_form_is_not_passed_over_for_the_compiled_recurrence(run):
     told = run("table", "first_run", "i=950", "--by", "k", "-n", "1000", "-v").stderr
     assert "by a closed form" in told
+
+
+def test_calls_at_neighbouring_columns_make_one_table(monkeypatch, run):
+    plan, tables = Planner.plan, []
+
+    def noting(planner, request, *more):
+        if request.family.name == "strings" and request.count > 1:
+            tables.append(request.span(request.last))
+        return plan(planner, request, *more)
+
+    monkeypatch.setattr(Planner, "plan", noting)
+    formula = "strings(n, m + 1)^2 - 2*strings(n, m) + strings(n, m - 1)"
+    rows = run("table", formula, "--by", "m", "-n", "0..200", "--columns", "1..50")
+    assert tables == [range(52)]
+    cells = [math.comb(201, 2 * m) for m in range(52)]
+    last = [cells[m + 1] ** 2 - 2 * cells[m] + cells[m - 1] for m in range(1, 51)]
+    assert rows.stdout.splitlines()[-1] == joined(last)
+
+
+def test_a_table_by_a_parameter_goes_by_columns(run):
+    told = run("table", "longest", "--by", "k", "-n", "0..200", "-v").stderr
+    assert "longest_at_most(n, k) at n=0..200: by each column as a sequence" in told
+
+
+@pytest.mark.parametrize(
+    ("last", "methods"), [(20, set()), (3000, {"composite.column", "linear.stream"})]
+)
+def test_a_request_imports_only_the_methods_that_could_serve_it(last, methods):
+    request = f"list(seqgen.terms('strings m=2 lo=2', range({last})))"
+    program = f"import seqgen, sys; {request}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert {method.module for method in METHODS if method.path in loaded} == methods
+    assert ("flint" in loaded) == bool(methods)

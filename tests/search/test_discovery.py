@@ -1,6 +1,9 @@
+import random
+
 import pytest
 
 import seqgen
+from seqgen.search.match.alignment import Aligner
 from tests.support.entries import (
     internal,
     stripped,
@@ -96,3 +99,34 @@ def test_real_offsets_late_starts_and_triangles(run, run_json, index_entries, mi
     assert [(one["status"], one["terms"]) for one in claims] == [
         ("confirmed", match["terms"]) for match in found
     ]
+
+
+def test_plain_terms_match_only_an_entry_that_is_cited(run, run_json, write, warm_home):
+    path = write("line.toml", '[family.line]\nformula = "n + 1"\n' + claim("A900500", "line(n)"))
+    alike = {900000 + number: range(1, 70) for number in range(1, 501)}
+    run("index", "--stripped", write("s", stripped(alike)))
+    found = run_json("discover", "--catalog", path)
+    assert [match["oeis"] for match in found["covered"]] == ["A900500"]
+    assert (found["uncited"], found["absent"], found["too_plain"]) == ([], [], 1)
+
+
+def test_a_tail_is_the_longest_agreement_that_reaches_an_end():
+    chance, long_ones = random.Random(1), 0
+    for _ in range(300):
+        terms = [chance.randint(1, 40) for _ in range(30)]
+        start = chance.randint(0, 20)
+        before, after = (
+            [chance.randint(1, 40) for _ in range(chance.choice([0, 4]))] for _ in "ab"
+        )
+        entry = [*before, *terms[start : start + chance.randint(3, 40)], *after]
+        ending = [
+            size
+            for size in range(3, 31)
+            for one, other in ((terms, entry), (entry, terms))
+            for at in range(len(other))
+            if size <= len(one) and other[at : at + size] == one[-size:]
+        ]
+        tail = Aligner(terms).tail(entry)
+        assert (tail and tail.agreed) == max(ending, default=None)
+        long_ones += bool(ending)
+    assert 100 < long_ones < 290

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath, PureWindowsPath
 import pytest
 
 from seqgen.oeis.entries import Entry
-from seqgen.search.index.reader import open_index, packed
+from seqgen.search.index.reader import open_index, packed, unpacked
 from seqgen.store.address import sqlite_address
 from tests.support.entries import (
     CATALANS,
@@ -59,6 +59,11 @@ def test_a_dump_too_large_to_download_is_past_a_limit(dumps, run):
 def test_a_downloaded_bomb_is_past_a_limit(dumps, run):
     dumps.serve("/stripped.gz", reply(200, gzip.compress(b"\n" * 10**7) * 100))
     assert "--no-limits" in run("index", "--delay", "0", status=2).stderr
+
+
+@pytest.mark.parametrize("terms", ["0", "-1", "1,-20", "9876543210,-0123456789,5"])
+def test_terms_are_stored_in_half_the_room(terms):
+    assert (unpacked(packed(terms)), len(packed(terms))) == (terms, (len(terms) + 1) // 2)
 
 
 def test_damage_within_a_stored_entry_is_noticed(indexed, run, home):
