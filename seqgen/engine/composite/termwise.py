@@ -1,7 +1,7 @@
 """A formula over other families: each call is a request of its own, and the rest is compiled.
 
 That holds for the calls that every cell needs. One under a condition or in a sum is looked up when
-it is reached. Calls at neighbouring columns, as in g(n, k) - g(n, k - 1), share one request.
+it is reached.
 
 >>> from seqgen.engine.example import terms
 >>> fibonacci = {"initial": [0, 1], "recurrence": "g(n - 1) + g(n - 2)"}
@@ -10,41 +10,28 @@ it is reached. Calls at neighbouring columns, as in g(n, k) - g(n, k - 1), share
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
-from functools import cache
 from itertools import chain, islice, repeat
-from typing import Any, NamedTuple
+from typing import Any
 
-from seqgen.catalog.family import callee, calls_in
-from seqgen.engine.batch import Batch, values_of
+from seqgen.engine.batch import Batch
 from seqgen.engine.composite.column import cells_of
-from seqgen.engine.composite.parts import sums_over_a_setting
+from seqgen.engine.composite.feeds import Feed, split_off_calls, streams_of
 from seqgen.engine.general import reference
 from seqgen.engine.general.estimate import COMPILING, SPEEDUP, cost_on_short_numbers, growth
-from seqgen.engine.general.integers import has_whole_terms
 from seqgen.engine.general.writer import STEPS_PER_NODE, Scope, count_nodes
 from seqgen.engine.method import Offer, Planning, Unsuited, require
-from seqgen.engine.request import Called, Formula, Request, analyse_call, blame
+from seqgen.engine.request import Formula, Request, blame
 from seqgen.errors import LimitError, SeqgenError
 from seqgen.formula import nodes
 from seqgen.formula.arithmetic import finite
-from seqgen.formula.nodes import Apply, Loop, Name, Node, free_names
+from seqgen.formula.nodes import Apply, Loop, Name, Node
 from seqgen.formula.values import Number
 
 _LONGEST_BATCH = 4096
 _MOST_GROWTH = 10
 _BITS_AT_ONCE = 1 << 20
-
-
-class Feed(NamedTuple):
-    """The values of one part of a formula: a term for each index, or a row."""
-
-    called: Called
-    offer: Offer
-    is_whole: bool
-    skipped: int = 0  # the cells at the start of each row that only its neighbours need
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
@@ -54,7 +41,7 @@ def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
         return _after_initial_values(request, planner, ceiling, given)
     outer = request.of(request.inlined(family.body))
     with nullcontext() if isinstance(family, Formula) else family.place.blamed():
-        rest, feeds = _split_off_calls(outer, planner)
+        rest, feeds = split_off_calls(outer, planner)
     cost = sum(one.cost for one in {feed.offer for feed in feeds.values()})
     is_foreseen = bool(feeds) and all(feed.offer.is_foreseen for feed in feeds.values())
     if isinstance(rest, Name) and feeds:
@@ -84,83 +71,6 @@ def _after_initial_values(request: Request, planner: Planning, ceiling: float, g
     first = reference.offer(request._replace(indices=request.indices[:early]), planner, ceiling)
     later = planner.plan(request._replace(indices=request.indices[early:]), ceiling)
     return later._replace(cost=later.cost + early, run=lambda: chain(first.run(), later.run()))
-
-
-def _split_off_calls(outer: Request, planner: Planning) -> tuple[Node, dict[str, Feed]]:
-    """The formula with a name in place of each part that is a request of its own."""
-    body = outer.family.body
-    parts: dict[str, Called] = {}
-    names: dict[Node, str] = {}
-    # In a row with no cells, nothing is called.
-    has_gaps = bool(outer.columns) and outer.count > 1 and not all(outer.spans())
-
-    def called_by(node: Node) -> Called | None:
-        is_per_row = bool(outer.columns) and outer.variables[1] not in free_names(node)
-        if is_per_row and has_gaps:
-            return None
-        where = outer._replace(columns=None, settings=()).of(node) if is_per_row else outer
-        if isinstance(node, Apply) and len(calls_in(node)) == 1:
-            try:
-                return analyse_call(node, where, planner.interpreter.evaluate)
-            except SeqgenError:
-                return None
-        is_part = node is not body and not where.columns
-        return Called(where.of(node)) if is_part and sums_over_a_setting(node) else None
-
-    def split(node: Node) -> Node:
-        if node not in names:
-            if (called := called_by(node)) is None:
-                return node if nodes.is_guarded(node) else nodes.map_children(node, split)
-            allowed = outer if node is body else Request(outer.family, (), range(0))
-            part = called.request._replace(
-                modulus=allowed.modulus, precision=allowed.precision, for_text=allowed.for_text
-            )
-            names[node] = f"#{len(names)}"
-            parts[names[node]] = called._replace(request=part)
-        return Name(names[node])
-
-    rest, feeds = split(body), {}
-    plan = cache(lambda first, last: planner.plan(_spanning(first, last)))
-    for node, name in names.items():
-        first, last = _neighbours(called := parts[name], parts.values())
-        is_whole = isinstance(node, Apply) and has_whole_terms(callee(node))
-        skipped = called.column_shift - first.column_shift
-        feeds[name] = Feed(called, plan(first, last), is_whole, skipped)
-    return rest, feeds
-
-
-def _neighbours(called: Called, others: Iterable[Called]) -> tuple[Called, Called]:
-    """The first and the last of the calls that differ from this one by steps of one column."""
-    if called.is_diagonal or not called.request.columns:
-        return called, called
-    by_shift = {
-        other.column_shift: other
-        for other in others
-        if not other.is_diagonal
-        and other.request._replace(columns=called.request.columns) == called.request
-    }
-    low = high = called.column_shift
-    while low - 1 in by_shift:
-        low -= 1
-    while high + 1 in by_shift:
-        high += 1
-    return by_shift[low], by_shift[high]
-
-
-def _spanning(first: Called, last: Called) -> Request:
-    if not (more := last.column_shift - first.column_shift):
-        return first.request
-
-    def columns(index: int) -> range:
-        span = first.request.span(index)
-        return span and range(span.start, span.stop + more)
-
-    return first.request._replace(columns=columns)
-
-
-def _in_turn(rows: Iterator[Batch], readers: int) -> Iterator[Sequence[Number]]:
-    """Each row once for each of its readers, who take turns."""
-    return chain.from_iterable(repeat(row.values(), readers) for row in rows)
 
 
 class _Combination:
@@ -208,24 +118,10 @@ class _Combination:
 
         return compiled
 
-    def _streams(self) -> list[Iterator[Any]]:
-        """For each feed its terms, or its rows as sequences of cells."""
-        streams: list[Iterator[Any]] = []
-        shared: dict[Offer, Iterator[Sequence[Number]]] = {}
-        readers = Counter(feed.offer for feed in self.feeds.values())
-        for called, offer, _, _ in self.feeds.values():
-            if called.is_diagonal or not called.request.columns:
-                streams.append(values_of(cells_of(offer) if called.is_diagonal else offer.run()))
-                continue
-            if offer not in shared:
-                shared[offer] = _in_turn(offer.run(), readers[offer])
-            streams.append(shared[offer])
-        return streams
-
     def terms(self) -> Iterator[Batch]:
         cells_at, count = self._function(), 1
         points = self.planner.gauge.counting(
-            zip(self.outer.indices, *self._streams(), strict=False), self.outer.count
+            zip(self.outer.indices, *streams_of(self.feeds), strict=False), self.outer.count
         )
         while True:
             cells: list[Number] = []
@@ -245,7 +141,9 @@ class _Combination:
 
     def rows(self) -> Iterator[Batch]:
         cells_at, outer = self._function(), self.outer
-        for n, span, *fed in zip(outer.indices, outer.spans(), *self._streams(), strict=False):
+        for n, span, *fed in zip(
+            outer.indices, outer.spans(), *streams_of(self.feeds), strict=False
+        ):
             self.planner.budget.spend(len(span) * self.steps)
             columns: list[Iterable[Any]] = [
                 chain(one[feed.skipped :], repeat(0)) if isinstance(one, Sequence) else repeat(one)
