@@ -4,12 +4,16 @@ import math
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import islice
 
 import pytest
 
 import seqgen
+from seqgen.engine.example import define
 from seqgen.engine.planner import Planner
 from seqgen.engine.registry import METHODS
+from seqgen.engine.request import Request
+from seqgen.limits import Budget
 from tests.support.samples import catalan, fibonacci, joined
 
 FIBONACCI = {
@@ -204,3 +208,15 @@ def test_a_request_imports_only_the_methods_that_could_serve_it(last, methods):
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {method.module for method in METHODS if method.path in loaded} == methods
     assert ("flint" in loaded) == bool(methods)
+
+
+def test_a_fault_in_one_column_leaves_the_rows_above_it():
+    text = "k*f(n - 1, k)/(n + k - 6) + [n == 0]"
+    family = define(f={"args": ["n", "k"], "recurrence": text})["f"]
+    planner = Planner(Budget(), only=["composite.by_columns"])
+    rows = planner.plan(Request(family, (None,), range(9), lambda _: range(1, 3))).run()
+    third = [Fraction(-1, 4 * 3 * 2), Fraction(-8, 3 * 2 * 1)]
+    assert [row.values() for row in islice(rows, 4)][3] == third
+    assert "composite.by_columns" in planner.served
+    with pytest.raises(seqgen.SeqgenError, match=r"f\(4, 2\): division by zero"):
+        next(rows)

@@ -5,6 +5,7 @@
 [[0, 1, 4, 9], [0, 1, 8, 27]]
 """
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -16,6 +17,9 @@ from seqgen.engine.composite.column import UNROLLED
 from seqgen.engine.composite.parts import PLANNING, by_sample, run_part
 from seqgen.engine.method import Offer, Planning, require
 from seqgen.engine.request import Formula, Request, size
+from seqgen.errors import SeqgenError
+
+_SHORT_COLUMN = 300
 
 
 def offer(request: Request, planner: Planning, ceiling: float) -> Offer:
@@ -58,8 +62,25 @@ def _batches(request: Request, planner: Planning) -> Iterator[Batch]:
                     streams[k] = chain.from_iterable(b.balls(request.precision) for b in batches)
                 else:
                     streams[k] = values_of(batches)
+                if stop - place <= _SHORT_COLUMN and abs(request.last) <= _SHORT_COLUMN:
+                    streams[k] = _drained(streams[k])
             row.append(next(stream := streams.pop(k)))
             if place + 1 < len(spans) and k in spans[place + 1]:
                 kept[k] = stream
         streams = kept
         yield Batch(row, not request.precision)
+
+
+def _drained(stream: Iterator[Any]) -> Iterator[Any]:
+    """A few short terms take less room than the method that makes them. A fault waits its turn."""
+    cells: deque[Any] = deque()
+    fault = None
+    try:
+        cells.extend(stream)
+    except SeqgenError as error:
+        fault = error
+    del stream
+    while cells:
+        yield cells.popleft()
+    if fault:
+        raise fault
