@@ -150,7 +150,19 @@ def _leaving_quickly() -> Iterator[None]:
         raise
 
 
+def _replace_closed_streams() -> None:
+    """Python makes None of them. Messages may go nowhere, but writing a result must fail."""
+    for name, mode, access in (
+        ("stdin", "r", os.O_RDONLY),
+        ("stdout", "w", os.O_RDONLY),
+        ("stderr", "w", os.O_WRONLY),
+    ):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
+
+
 def run(owns_process: bool = False) -> None:
+    _replace_closed_streams()
     with _leaving_quickly() if owns_process else nullcontext():
         # Unwind as on Ctrl-C, so that scratch files are removed.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))

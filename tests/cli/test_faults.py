@@ -138,6 +138,22 @@ def test_a_full_standard_output(spawn):
     assert process.returncode == 2
 
 
+@pytest.mark.parametrize(
+    ("closed", "words", "status", "said"),
+    [
+        (1, "terms n", 2, "seqgen: cannot write the output: Bad file descriptor\n"),
+        (1, "terms n -o out.txt", 0, ""),
+        (2, "terms n -n 3 -v", 0, "3\n"),
+        (2, "terms 1/n", 2, ""),
+        (0, "check - n", 2, "holds no terms\n"),
+    ],
+)
+def test_a_closed_standard_stream_is_no_crash(spawn, closed, words, status, said):
+    process = spawn(*words.split(), preexec_fn=lambda: os.close(closed))
+    assert "".join(process.communicate()).endswith(said)
+    assert process.returncode == status
+
+
 def without_roots_right_to_write():
     if os.geteuid() == 0:
         drop_from_bounding_set, dac_override = 24, 1
