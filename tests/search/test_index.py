@@ -169,6 +169,16 @@ def test_an_index_of_format_1_knows_the_much_cited(warm_home):
         assert index.citations([900002])[900002] == 2
 
 
+def test_an_index_of_format_1_ranks_the_much_cited_first(run, write, warm_home, run_json):
+    names = "".join(f"A{n:06} Twice A900002.\n" for n in range(1, 9))
+    dump = write("s", "".join(f"A{n} ,{joined(CATALANS)},\n" for n in (900001, 900002)))
+    run("index", "--stripped", dump, "--names", write("n", names))
+    with closing(sqlite3.connect(warm_home / "oeis-index.db")) as link:
+        link.executescript("DROP TABLE details; DROP TABLE citations; PRAGMA user_version = 1")
+    hits = run_json("lookup", joined(CATALANS))["oeis"]
+    assert [(hit["oeis"], hit["sure"]) for hit in hits] == [("A900002", True), ("A900001", True)]
+
+
 def test_the_index_needs_no_recent_sqlite(indexed, home):
     with closing(sqlite3.connect(home / "oeis-index.db")) as link:
         schema = " ".join(sql for (sql,) in link.execute("SELECT sql FROM sqlite_master"))

@@ -73,8 +73,8 @@ class Entries(Protocol):
     ) -> list[Entry]:
         """At most `count` entries that have all of `keys`, and as many of `more` as it takes."""
 
-    def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
-        """How many other entries' names cite each. Unless `is_decisive`, only if that is quick."""
+    def citations(self, numbers: Iterable[int]) -> dict[int, int]:
+        """How many other entries' names cite each."""
 
 
 def index_path() -> Path:
@@ -161,8 +161,9 @@ class Index:
         wanted = (row for row in rows if is_wanted(f"{row[1]},{row[2]}"))
         return [entry for row in wanted for entry in _versions(row)]
 
-    def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
-        if self.version == 1 and is_decisive:
+    def citations(self, numbers: Iterable[int]) -> dict[int, int]:
+        if self.version == 1:
+            # It has no table of them. Reading all the names takes a twentieth of a second.
             return count_citations(self.link.execute("SELECT * FROM names WHERE instr(name, 'A')"))
         query = f"SELECT number, count FROM citations WHERE number IN ({_listed(numbers)})"
         return dict(self.link.execute(query))
@@ -314,5 +315,5 @@ class FewEntries:
     def _keyed(self) -> list[tuple[Entry, set[int]]]:
         return [(entry, entry_keys(entry.data)) for entry in self.entries]
 
-    def citations(self, numbers: Iterable[int], is_decisive: bool = True) -> dict[int, int]:
+    def citations(self, numbers: Iterable[int]) -> dict[int, int]:
         return {}

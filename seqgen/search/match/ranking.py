@@ -66,8 +66,7 @@ def _is_plain_answer(hit: Hit, loss: float) -> bool:
 def rank(hits: Iterable[Hit], entries: Entries, count: int) -> list[Ranked]:
     """The best `count`, with each entry once: direct hits first, and withdrawn entries last."""
     hits = list(hits)
-    is_short = len(hits) > 1 and not any(hit.is_sure(0) for hit in hits)
-    citations = entries.citations({hit.entry.number for hit in hits}, is_decisive=is_short)
+    citations = entries.citations({hit.entry.number for hit in hits})
     losses = list(map(_loss, hits))
     direct = list(map(_is_plain_answer, hits, losses))
     loyalty = _loyalty([hit for hit, is_direct in zip(hits, direct, strict=True) if is_direct])
