@@ -19,6 +19,7 @@ import seqgen
 from seqgen.catalog.loader import Catalog
 from seqgen.cli.main import cli
 from seqgen.progress import Progress
+from seqgen.search.discover.computing import flattened_tables
 from seqgen.search.match.family_terms import load_family_terms
 from tests.support.samples import ROOT
 from tests.support.site import Site
@@ -131,7 +132,11 @@ def findings(once):
 
 @pytest.fixture(scope="session")
 def _tabulated(once):
-    return once("family-terms", lambda: load_family_terms(None, False, Progress()) and None)[1]
+    def tabulate():
+        load_family_terms(None, False, Progress())
+        flattened_tables(Catalog(), Progress())
+
+    return once("family-terms", tabulate)[1]
 
 
 @pytest.fixture

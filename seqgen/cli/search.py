@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -60,9 +61,10 @@ def index_command(
       seqgen index --entries oeisdata
     """
     from seqgen.catalog.loader import Catalog
+    from seqgen.search.discover.computing import flattened_tables
     from seqgen.search.index.builder import Sources, build_index, download_and_index
 
-    Catalog(catalog)
+    loaded = Catalog(catalog)
     if names and not stripped:
         raise SeqgenError("--names goes with --stripped")
     if stripped or entries:
@@ -71,8 +73,10 @@ def index_command(
         from seqgen.oeis.client import Client
 
         built = download_and_index(Client(delay, timeout), jobs, limits, Terminal())
-    # Done now, so that the first lookup is as quick as the rest.
+    # Done now, so that the first lookup or sweep is as quick as the rest.
     load_family_terms(catalog, False, Terminal())
+    with suppress(SeqgenError):  # A fault in the grid is for `discover` to tell.
+        flattened_tables(loaded, Terminal())
     state = "Indexed" if built.is_new else "Up to date:"
     lines = [f"{state} {counted(built.sequences, 'sequence')} in {index_path()}\n"]
     if built.detailed:

@@ -26,8 +26,8 @@ _BALLS_FROM_INDEX = 3000
 class Engine:
     """Serves one request at a time.
 
-    With `by_definition`, no closed form of a user's stands in for a recurrence. `only` is for
-    tests and measurements: see `Planner`.
+    With `by_definition`, no closed form of a user's stands in for a recurrence. For `only`, see
+    `Planner`.
     """
 
     def __init__(

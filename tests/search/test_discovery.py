@@ -1,8 +1,11 @@
+import math
 import random
 
 import pytest
 
 import seqgen
+from seqgen.catalog.sequence import parse_sequence
+from seqgen.search.discover.computing import confirming
 from seqgen.search.match.alignment import Aligner
 from tests.support.entries import (
     internal,
@@ -130,3 +133,28 @@ def test_a_tail_is_the_longest_agreement_that_reaches_an_end():
         assert (tail and tail.agreed) == max(ending, default=None)
         long_ones += bool(ending)
     assert 100 < long_ones < 290
+
+
+def test_a_table_of_very_long_terms_is_swept_as_far_as_an_entry_could_go(
+    run, run_json, write, warm_home
+):
+    path = write(
+        "long.toml", '[family.long]\nargs = ["n", "k"]\nformula = "[k <= n]*7^(450*n + k)"'
+    )
+    run("index", "--stripped", write("s", stripped({1: [1, 2, 3]})), "--catalog", path)
+    absent = run_json("discover", "--catalog", path)["absent"]
+    (table,) = (one for one in absent if one["sequences"] == ["long --by k"])
+    assert table["terms"] == ["1", str(7**450), str(7**451)]
+
+
+def test_what_the_definition_cannot_confirm_is_planned(catalog):
+    far = parse_sequence("strings(n, m=2) % 1000", catalog.families).formula
+    found = confirming(lambda engine: list(engine.terms(far, range(10**9, 10**9 + 1))))
+    assert found == [math.comb(10**9 + 1, 4) % 1000]
+
+
+def test_a_grid_that_only_a_sweep_needs_does_not_stop_the_index(run, write, warm_home):
+    family = '[family.f]\nargs = ["n", "c"]\nformula = "c^n"\ngrid = {}\n'
+    path = write("f.toml", family + '[grid]\nc = "1/0"\n[search_grid]\nc = "2..3"')
+    run("index", "--stripped", write("s", stripped({1: [1, 2, 3]})), "--catalog", path)
+    assert "division by zero" in run("discover", "--catalog", path, status=2).stderr

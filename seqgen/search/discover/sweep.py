@@ -9,24 +9,20 @@ from seqgen.catalog.family import callee
 from seqgen.catalog.loader import Catalog
 from seqgen.catalog.sequence import parse_sequence
 from seqgen.catalog.sources import user_files
-from seqgen.engine.core import Engine
 from seqgen.errors import SeqgenError
 from seqgen.formula.nodes import Apply, Literal, Name, affine
 from seqgen.formula.printer import unparse
-from seqgen.limits import Limits
 from seqgen.notices import warnings_to
 from seqgen.oeis.entries import Entry
 from seqgen.oeis.pins import load_pins
 from seqgen.progress import Progress
 from seqgen.search.discover import triangles
+from seqgen.search.discover.computing import confirming, flattened_tables, swept_tables
 from seqgen.search.discover.findings import Discovery, Match, Unmatched
 from seqgen.search.discover.tails import Tail, Tails, find_tails
 from seqgen.search.index import keys
 from seqgen.search.index.reader import FewEntries, Index, open_index
 from seqgen.search.match.family_terms import FamilyTerms, load_family_terms
-
-# Each setting may take this much. One that needs more is swept as far as it goes.
-_LIMITS = Limits(number_digits=10 * keys.LONGEST_TERM, steps=5e6)
 
 
 def discover(catalog: Catalog, progress: Progress) -> Discovery:
@@ -39,19 +35,14 @@ def discover(catalog: Catalog, progress: Progress) -> Discovery:
         for row in load_family_terms(catalog.path, False, progress):
             if "/" not in row.terms and (not own or row.name in own):
                 groups.setdefault(row.terms, []).append(row)
-        tables = [
-            table
-            for family in catalog.listed
-            if not family.rational and (not own or family.name in own)
-            for table in triangles.tables(family, catalog.grid)
-        ]
+        tables, count = flattened_tables(catalog, progress), len(swept_tables(catalog))
         sweep = _Sweep(catalog, index)
-        # A row's end may be guessed here: each claim states its own, and is checked with it.
         with warnings_to(lambda _: None):
             for group in progress.track(groups.values(), len(groups), "Sweeping sequences"):
                 sweep.sequence(group)
-            for call, by in progress.track(tables, len(tables), "Sweeping triangles"):
-                sweep.triangle(call, by)
+            groups.clear()
+            for ways in filter(None, progress.track(tables, count, "Sweeping triangles")):
+                sweep.triangle(ways)
     return sweep.result()
 
 
@@ -79,7 +70,7 @@ def _claimed(catalog: Catalog) -> dict[str, str]:
 class _Sweep:
     def __init__(self, catalog: Catalog, index: Index) -> None:
         self.catalog, self.index = catalog, index
-        self.engine, self.pins = Engine(_LIMITS), load_pins(catalog.path)
+        self.pins = load_pins(catalog.path)
         self.cited = {claim.entry for claim in catalog.claims}
         self.matches: dict[str, list[Match]] = {}
         entries = (index.entry(int(oeis[1:])) for oeis in sorted(self.cited))
@@ -94,13 +85,14 @@ class _Sweep:
         if not self._note(tails, partial(self._sequence_match, group[0], words)):
             self._note_unmatched(terms, tails, words)
 
-    def triangle(self, call: Apply, by: str) -> None:
-        tables, words = list(triangles.flattenings(call, by, self.engine)), [_words(call)]
+    def triangle(self, tables: list[triangles.Flattened]) -> None:
+        """One table, flattened in several ways."""
+        words = [_words(tables[0].call)]
         tails = [self._tails(table.terms) for table in tables]
         for table, its in zip(tables, tails, strict=True):
             self._note(its, partial(self._triangle_match, table, words))
         # An entry that lists the table is enough, even in a shape that no claim can state.
-        if tables and not any(tail.is_telling for its in tails for tail in its.found):
+        if not any(tail.is_telling for its in tails for tail in its.found):
             self._note_unmatched(tables[0].terms, tails[0], words)
 
     def _tails(self, terms: list[int]) -> Tails:
@@ -143,14 +135,17 @@ class _Sweep:
     def _gives(self, formula: str, indices: range, listed: list[str]) -> bool:
         with suppress(SeqgenError):
             tree = parse_sequence(formula, self.catalog.families).formula
-            return list(self.engine.texts(tree, indices)) == listed
+            return confirming(lambda engine: list(engine.texts(tree, indices))) == listed
         return False
 
     def _triangle_match(
         self, table: triangles.Flattened, words: list[str], tail: Tail
     ) -> Match | None:
         entry, known = tail.entry, self._offset(tail.entry)
-        if not (claim := triangles.placed(table, tail, known, self.engine)):
+        claim = None
+        with suppress(SeqgenError):
+            claim = confirming(partial(triangles.placed, table, tail, known))
+        if not claim:
             return None
         formula, shape, first = claim
         agreed = len(entry.terms) - tail.alignment.entry_start

@@ -112,11 +112,8 @@ def placed(table: Flattened, tail: Tail, offset: int | None, engine: Engine) -> 
     rows = list(
         takewhile(lambda row: row[2] < top + len(listed), shape._replace(first_row=top).rows())
     )
-    try:
-        values = Table(engine, call, shape.by, lambda n: value_set(shape.columns).span({"n": n}))
-        computed = list(values.printables(range(top, top + len(rows))))
-    except SeqgenError:
-        return None
+    values = Table(engine, call, shape.by, lambda n: value_set(shape.columns).span({"n": n}))
+    computed = list(values.printables(range(top, top + len(rows))))
     cells = zip(map(str, chain(*computed)), listed, strict=False)
     last_wrong = max((place for place, (mine, its) in enumerate(cells) if mine != its), default=-1)
     if last_wrong >= tail.alignment.entry_start:

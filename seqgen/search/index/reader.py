@@ -30,7 +30,7 @@ _POSTINGS_PER_CANDIDATE = 250
 _CITATIONS_OF_THE_WELL_KNOWN = 8
 _COMMONEST_OPENING = 10
 _FEW = 12
-_KEYS_REMEMBERED = 500
+_POSTINGS_REMEMBERED, _POSTINGS_FOR_A_KEY = 200_000, 50
 _TERMS = re.compile("(?:-?+[0-9]++(?:,-?+[0-9]++)*+)?")
 _TO_HEX, _FROM_HEX = str.maketrans(",-", "ab"), str.maketrans("ab", ",-")
 _REMEDY = "run `seqgen index` to build it again"
@@ -124,6 +124,7 @@ class Index:
     def __init__(self, link: sqlite3.Connection, version: int) -> None:
         self.link, self.version = link, version
         self._filed: dict[int, Sequence[int]] = {}
+        self._remembered = 0
 
     def source(self) -> str:
         """A hash of the dumps that it was built from."""
@@ -241,9 +242,10 @@ class Index:
     def _filed_under(self, key: int) -> Sequence[int]:
         """The entries' numbers, in order."""
         if key not in self._filed:
-            if len(self._filed) > _KEYS_REMEMBERED:
-                self._filed.clear()
+            if self._remembered > _POSTINGS_REMEMBERED:
+                self._filed, self._remembered = {}, 0
             self._filed[key] = self._read_postings(key)
+            self._remembered += _POSTINGS_FOR_A_KEY + len(self._filed[key])
         return self._filed[key]
 
     def _read_postings(self, key: int) -> Sequence[int]:
