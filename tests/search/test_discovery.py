@@ -158,3 +158,11 @@ def test_a_grid_that_only_a_sweep_needs_does_not_stop_the_index(run, write, warm
     path = write("f.toml", family + '[grid]\nc = "1/0"\n[search_grid]\nc = "2..3"')
     run("index", "--stripped", write("s", stripped({1: [1, 2, 3]})), "--catalog", path)
     assert "division by zero" in run("discover", "--catalog", path, status=2).stderr
+
+
+def test_a_short_entry_of_small_terms_is_found(run, run_json, write, warm_home):
+    path = write("small.toml", '[family.small]\nformula = "(n^5 + 7*n^2 + 9) % 31"')
+    terms = [(n**5 + 7 * n**2 + 9) % 31 for n in range(13)]
+    run("index", "--stripped", write("s", stripped({900001: terms})))
+    found = run_json("discover", "--catalog", path)
+    assert [(match["oeis"], match["terms"]) for match in found["uncited"]] == [("A900001", 13)]

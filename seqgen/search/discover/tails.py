@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from seqgen.oeis.entries import Entry
@@ -15,8 +16,6 @@ _FEWEST_TERMS = 12
 _SHORTEST = 4  # fewer terms never have the bits to make up for that
 # A match has the window at one of these places, wherever it starts and however soon it ends.
 _PROBES, _PROBED_TERMS, _MORE_TERMS = (2, 8, 24), 6, 12
-# Thousands of entries have any short window of smaller terms, and so few could not tell.
-_TELLING_SIZE = 32
 _CANDIDATES = 100
 _MOST_UNEXPLAINED = 8
 
@@ -38,27 +37,28 @@ class Tails(NamedTuple):
 def find_tails(terms: list[int], index: Entries, cited: Entries) -> Tails:
     """An entry may start otherwise, for a few terms or for a third of them.
 
-    Plain terms are sought only in the entries that are cited already.
+    A match that cannot be telling is sought only in the entries that are cited already.
     """
-    first = lead(terms)
-    is_plain = all(sum(information(terms[:stop])) < _FEWEST_BITS for stop in (first + 12, None))
-    candidates = _candidates(terms[first:], cited if is_plain else index)
+    places = [lead(terms) + place for place in _PROBES]
+    bits = information(terms[: places[-1] + _MORE_TERMS])
+    is_plain = sum(bits) < _FEWEST_BITS and sum(information(terms)) < _FEWEST_BITS
+    candidates: list[Entry] = []
+    for earlier, place in pairwise([-1, *places]):
+        window = keys.term_keys(terms[place : place + _PROBED_TERMS])
+        longer = partial(keys.term_keys, terms[place : place + _MORE_TERMS])
+        candidates += cited.with_all(window, longer, _CANDIDATES)
+        # Thousands of entries have a window that says little. A match that no earlier probe finds
+        # may then be telling only if it has the longer window too.
+        is_slight = sum(bits[earlier + 1 : place + _MORE_TERMS - 1]) < _FEWEST_BITS
+        if not is_plain:
+            candidates += index.with_all(longer() if is_slight else window, longer, _CANDIDATES)
     text = ",".join(map(str, terms)) if candidates else ""
     entries = [
-        one for one in candidates if _may_end_together(text, one.data) and not one.is_withdrawn
+        one
+        for one in dict.fromkeys(candidates)
+        if _may_end_together(text, one.data) and not one.is_withdrawn
     ]
     return Tails(list(_aligned(Aligner(terms), entries)) if entries else [], is_plain)
-
-
-def _candidates(terms: list[int], index: Entries) -> dict[Entry, None]:
-    found: dict[Entry, None] = {}
-    for place in _PROBES:
-        window, longer = terms[place:][:_PROBED_TERMS], terms[place:][:_MORE_TERMS]
-        if max(map(abs, window), default=0) < _TELLING_SIZE:
-            window = longer
-        more = partial(keys.term_keys, longer)
-        found |= dict.fromkeys(index.with_all(keys.term_keys(window), more, _CANDIDATES))
-    return found
 
 
 def _aligned(aligner: Aligner, entries: list[Entry]) -> Iterator[Tail]:
