@@ -19,7 +19,7 @@ import seqgen
 from seqgen.catalog.loader import Catalog
 from seqgen.cli.main import cli
 from seqgen.progress import Progress
-from seqgen.search.discover.computing import flattened_tables
+from seqgen.search.discover.computing import tabulate_triangles
 from seqgen.search.match.family_terms import load_family_terms
 from tests.support.samples import ROOT
 from tests.support.site import Site
@@ -134,7 +134,7 @@ def findings(once):
 def _tabulated(once):
     def tabulate():
         load_family_terms(None, False, Progress())
-        flattened_tables(Catalog(), Progress())
+        tabulate_triangles(Catalog(), Progress())
 
     return once("family-terms", tabulate)[1]
 

@@ -61,7 +61,7 @@ def index_command(
       seqgen index --entries oeisdata
     """
     from seqgen.catalog.loader import Catalog
-    from seqgen.search.discover.computing import flattened_tables
+    from seqgen.search.discover.computing import tabulate_triangles
     from seqgen.search.index.builder import Sources, build_index, download_and_index
 
     loaded = Catalog(catalog)
@@ -76,7 +76,7 @@ def index_command(
     # Done now, so that the first lookup or sweep is as quick as the rest.
     load_family_terms(catalog, False, Terminal())
     with suppress(SeqgenError):  # A fault in the grid is for `discover` to tell.
-        flattened_tables(loaded, Terminal())
+        tabulate_triangles(loaded, Terminal())
     state = "Indexed" if built.is_new else "Up to date:"
     lines = [f"{state} {counted(built.sequences, 'sequence')} in {index_path()}\n"]
     if built.detailed:

@@ -74,11 +74,9 @@ class Shape:
     def declared(self, n: int) -> range | None:
         if self.family is None or self.name not in self.family.rows:
             return None
-        try:
+        with self.family.place.blamed("rows"):
             variables = dict(zip(self.family.args, self.arguments(n), strict=True))
             span = value_set(self.family.rows[self.name]).span(variables)
-        except SeqgenError as error:
-            raise self.family.place.blame(error, "rows: ") from None
         # A formula's columns count from 0, whatever the family in it declares.
         return (
             range(min(span.start, self._least_admitted(n)), span.stop) if self.is_scaled else span

@@ -83,7 +83,7 @@ class Closures:
         raise NotImplementedError
 
     def _apply(self, node: Apply) -> Code:
-        """A loop over the arguments would take a tenth of a recurrence's time."""
+        """Every cell of a recurrence comes through here, so the usual arities have no loop."""
         call, family = self.call, node.family
         match [self.rational(arg) for arg in node.args]:
             case [a]:
@@ -230,13 +230,12 @@ class Closures:
         budget = self.budget
         low, high = self.rational(node.low), self.upper_bound(node.high)
         size = sum(1 for _ in nodes.walk(node.body))
-        term = nodes.divisor_term(node)
+        if (term := nodes.divisor_term(node)) is not None:
+            from seqgen.formula.primes import divisors
 
         def indices(variables: Variables) -> Sequence[int]:
             first, last = low(variables), high(variables)
             if term is not None:
-                from seqgen.formula.primes import divisors
-
                 number = finite(max(last, 0), "an upper bound")
                 found = divisors(number, budget) if isinstance(number, int) else []
                 budget.spend(len(found) * size)

@@ -81,7 +81,7 @@ class Coefficient(NamedTuple):
 Node: TypeAlias = Literal | Name | Unary | Chain | Call | Apply | Loop | Coefficient
 
 
-# These three run for every node of every request, and `match` would take twice as long.
+# These three run for every node of every request, and `match` is slower than `type`.
 def children(node: Node) -> tuple[Node, ...]:
     if type(node) is Name or type(node) is Literal:
         return ()

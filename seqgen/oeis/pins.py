@@ -97,11 +97,10 @@ def write_pins(path: Path, pins: Mapping[str, Evidence]) -> None:
 def read_pins(path: Path) -> dict[str, Evidence]:
     if not path.exists():
         return {}
-    # Every call of the Python API reads the shipped ones.
-    parse = _parsed_again if path == BUILTIN_PINS else _parsed
-    return dict(parse(read_text(path, DEFAULT_LIMITS), path))
+    return dict(_parsed(read_text(path, DEFAULT_LIMITS), path))
 
 
+@lru_cache(maxsize=3)  # the files that `load_pins` reads, on every call of the Python API
 def _parsed(text: str, path: Path) -> dict[str, Evidence]:
     try:
         document = json.loads(text)
@@ -112,9 +111,6 @@ def _parsed(text: str, path: Path) -> dict[str, Evidence]:
             f"{path}: not a readable pins file; restore it, or remove it and run `seqgen pin`"
         ) from None
     raise SeqgenError(f"{path}: written by a newer seqgen; upgrade to read it")
-
-
-_parsed_again = lru_cache(maxsize=1)(_parsed)
 
 
 def _pin(record: dict[str, Any]) -> Evidence:

@@ -18,7 +18,6 @@ _ASCII = str.maketrans(
     {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
     | {"∞": "inf", "π": "Pi", "√": "sqrt", "⌊": "floor(", "⌋": ")", "⌈": "ceil(", "⌉": ")"}
 )
-_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 # Beyond 11 digits a spreadsheet shows and saves an exponent, and beyond 15 it rounds.
 _PLAIN_CELL = re.compile("-?[0-9]{1,11}")
 # Excel's limits: a string in a formula has 255 characters, and the formula 8,192.
@@ -35,7 +34,9 @@ def one_line(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    text = re.sub("[⁰¹²³⁴-⁹]+", lambda run: f"^{run[0].translate(_LOWERED)}", text)
+    from unicodedata import digit
+
+    text = re.sub("[⁰¹²³⁴-⁹]+", lambda run: f"^{''.join(str(digit(one)) for one in run[0])}", text)
     plain = "".join(
         character if character.isascii() else f"<U+{ord(character):04X}>"
         for character in printable(text).translate(_ASCII).replace("\n", " ")

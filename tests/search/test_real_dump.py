@@ -42,7 +42,7 @@ NAMED = {7318, 8292, 10060, 13660, 114976, 135491, 174903}
 
 
 def part_of(entries, catalog):
-    """The oldest, a spread of the rest, those named, and all that rival a well-known query."""
+    """The oldest, a spread of the rest, those named, and those that share a run with a query."""
     wanted = NAMED | {int(one.oeis[1:]) for one in catalog.claims}
     runs = {",".join(terms.split(",")[:12][-6:]) for terms, _ in WELL_KNOWN if " " not in terms}
     for run in runs:

@@ -22,7 +22,7 @@ _T = TypeVar("_T")
 _LIMITS = Limits(number_digits=10 * keys.LONGEST_TERM, steps=5e6)
 
 
-def swept_tables(catalog: Catalog) -> list[tuple[Apply, str]]:
+def _tables(catalog: Catalog) -> list[tuple[Apply, str]]:
     """Those of the user's families, if there are any."""
     return [
         table
@@ -32,11 +32,11 @@ def swept_tables(catalog: Catalog) -> list[tuple[Apply, str]]:
     ]
 
 
-def flattened_tables(catalog: Catalog, progress: Progress) -> Iterator[list[triangles.Flattened]]:
-    """For each of `swept_tables`, the ways that an entry might list it. They are kept on disk."""
+def tabulate_triangles(catalog: Catalog, progress: Progress) -> Iterator[bytes]:
+    """A line for each table, kept on disk: the columns and the terms of each of its flattenings."""
 
     def compute() -> Iterator[str]:
-        engine, tables = Engine(_LIMITS), swept_tables(catalog)
+        engine, tables = Engine(_LIMITS), _tables(catalog)
         for call, by in progress.track(tables, len(tables), "Tabulating triangles, once"):
             # A row's end may be guessed here: each claim states its own, and is checked with it.
             with warnings_to(lambda _: None):
@@ -45,18 +45,20 @@ def flattened_tables(catalog: Catalog, progress: Progress) -> Iterator[list[tria
                 f"{one.shape.columns};{','.join(map(to_text, one.terms))}" for one in ways
             )
 
-    def read(table: tuple[Apply, str], line: bytes) -> list[triangles.Flattened]:
-        (call, by), ways = table, filter(None, line.decode().strip().split("\t"))
+    return kept_lines("triangles", catalog.path, compute)
+
+
+def flattened_tables(catalog: Catalog, progress: Progress) -> Iterator[list[triangles.Flattened]]:
+    """For each table, the ways that an entry might list it."""
+    tables, lines = _tables(catalog), tabulate_triangles(catalog, progress)
+    swept = progress.track(tables, len(tables), "Sweeping triangles")
+    for (call, by), line in zip(swept, lines, strict=True):
+        ways = (way.partition(";") for way in line.decode().strip().split("\t") if way)
         top = callee(call).offset
-        return [
+        yield [
             triangles.Flattened(call, Triangle(by, columns, top), keys.integers(terms.split(",")))
-            for columns, _, terms in (way.partition(";") for way in ways)
+            for columns, _, terms in ways
         ]
-
-    def read_all(lines: Iterator[bytes]) -> Iterator[list[triangles.Flattened]]:
-        yield from map(read, swept_tables(catalog), lines)
-
-    return read_all(kept_lines("triangles", catalog.path, compute))
 
 
 def confirming(compute: Callable[[Engine], _T]) -> _T:

@@ -17,7 +17,7 @@ from seqgen.oeis.entries import Entry
 from seqgen.oeis.pins import load_pins
 from seqgen.progress import Progress
 from seqgen.search.discover import triangles
-from seqgen.search.discover.computing import confirming, flattened_tables, swept_tables
+from seqgen.search.discover.computing import confirming, flattened_tables
 from seqgen.search.discover.findings import Discovery, Match, Unmatched
 from seqgen.search.discover.tails import Tail, Tails, find_tails
 from seqgen.search.index import keys
@@ -35,13 +35,12 @@ def discover(catalog: Catalog, progress: Progress) -> Discovery:
         for row in load_family_terms(catalog.path, False, progress):
             if "/" not in row.terms and (not own or row.name in own):
                 groups.setdefault(row.terms, []).append(row)
-        tables, count = flattened_tables(catalog, progress), len(swept_tables(catalog))
         sweep = _Sweep(catalog, index)
         with warnings_to(lambda _: None):
             for group in progress.track(groups.values(), len(groups), "Sweeping sequences"):
                 sweep.sequence(group)
             groups.clear()
-            for ways in filter(None, progress.track(tables, count, "Sweeping triangles")):
+            for ways in filter(None, flattened_tables(catalog, progress)):
                 sweep.triangle(ways)
     return sweep.result()
 

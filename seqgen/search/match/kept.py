@@ -14,7 +14,7 @@ from seqgen.limits import DEFAULT_LIMITS
 from seqgen.paths import home
 from seqgen.version import __version__
 
-CACHE_FOLDER = "family-terms"
+_FOLDER = "family-terms"
 _FILES_KEPT = 12
 
 
@@ -27,7 +27,7 @@ def kept_lines(
     joined = b"\0".join(texts)
     # Importing a stronger hash would take a twentieth of a whole lookup.
     key = b"%08x%08x%x\n" % (crc32(joined), adler32(joined), len(joined))
-    path, content = home() / CACHE_FOLDER / f"{key.decode().strip()}.tsv", b""
+    path, content = home() / _FOLDER / f"{key.decode().strip()}.tsv", b""
     with suppress(OSError):
         content = path.read_bytes()
     if not content.startswith(key) or content[-8:] != b"%08x" % crc32(memoryview(content)[:-8]):
