@@ -62,9 +62,12 @@ def flattened_tables(catalog: Catalog, progress: Progress) -> Iterator[list[tria
 
 
 def confirming(compute: Callable[[Engine], _T]) -> _T:
-    """An entry lists few terms, so the definition is tried first. FLINT would add a third to the
+    """An entry lists few terms, so the interpreter is tried first. FLINT would add a third to the
     sweep's memory."""
+    interpreting = Engine(_LIMITS, only=())
     try:
-        return compute(Engine(_LIMITS, only=["general.compiled"]))
+        return compute(interpreting)
     except LimitError:
         return compute(Engine(_LIMITS))
+    finally:
+        interpreting.planner.forget()  # or its memo would wait for the garbage collector
